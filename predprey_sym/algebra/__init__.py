@@ -1,0 +1,1 @@
+"""Polynomials, signs, roots and the decision procedure. Knows nothing of ecology."""

@@ -1,0 +1,288 @@
+"""The decision procedure: is a formula true at some real point?
+
+Cheapest first: signs of factors, elimination of linear unknowns, sampling, root isolation, slack
+variables, and then z3. A point is always checked against the formula that it was asked for.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain, islice
+from math import prod
+
+from flint import fmpq
+
+from . import numbers, sampling
+from .elimination import Step, kernel_step, linear_step, slack_step
+from .enclosure import excluded_on, roots_by_sign_change
+from .finite import NotFinite, solutions
+from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, propagated
+from .kernels import Deferred, Kernel, kernels_of
+from .points import Point, holds, value_at
+from .poly import NEG, POS, UNIT, ZERO, Var, rat
+from .relaxation import is_algebraic, relaxed, written_out
+from .smt import ask_z3, scale_free
+
+# How hard to try. GLANCE never calls z3; BRIEF suits questions whose answer is only a convenience.
+GLANCE, BRIEF, FULL = 0, 1, 2
+# z3's work limit, a clock as a backstop (it does not count all its work), and its seed.
+_Z3_ROUNDS = {
+    GLANCE: (),
+    BRIEF: ((150_000, 0.7, 0),),
+    FULL: ((150_000, 0.7, 0), (600_000, 1.5, 1), (600_000, 1.5, 2), (20_000_000, 8.0, 0)),
+}
+_Z3_SECONDS = {GLANCE: 0.0, BRIEF: 1.5, FULL: 20.0}
+_MOST_CASES = 32
+_LARGEST_FOR_Z3 = 6000
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`point` satisfies the formula; or it is `impossible`; or neither is known."""
+
+    point: Point | None = None
+    impossible: bool = False
+
+    @property
+    def settled(self) -> bool:
+        return self.impossible or self.point is not None
+
+
+_IMPOSSIBLE, _OPEN = Answer(impossible=True), Answer()
+
+
+@lru_cache(maxsize=4000)
+def solve(formula: Formula, effort: int = FULL, seed: int = 0) -> Answer:
+    """Seed 0 looks for the simplest point; other seeds give varied ones."""
+    if effort > GLANCE:
+        # Every case gets the cheap methods before any gets the costly ones.
+        cheaper = solve(formula, effort - 1, seed)
+        if cheaper.settled:
+            return cheaper
+    answer = _Search(effort, seed).run(formula)
+    if answer.point is None:
+        return answer
+    return Answer({var: answer.point.get(var, UNIT) for var in formula.free})
+
+
+def impossible(formula: Formula, effort: int = BRIEF) -> bool:
+    return formula is FALSE or solve(formula, effort).impossible
+
+
+def implies(given: Formula, claim: Formula, effort: int = BRIEF) -> bool:
+    """True only if shown."""
+    return all(impossible(given & ~part, effort) for part in claim.conjuncts)
+
+
+def _has_equation(formula: Formula) -> bool:
+    return bool(formula.equations)
+
+
+class _Search:
+    def __init__(self, effort: int, seed: int) -> None:
+        self.effort, self.seed = effort, seed
+        self.z3_seconds = _Z3_SECONDS[effort]
+        self.splits_left = 60 * 4**effort
+
+    def run(self, formula: Formula) -> Answer:
+        formula = propagated(formula)
+        if formula is FALSE or formula is TRUE:
+            return _IMPOSSIBLE if formula is FALSE else Answer({})
+        if kernels_of(formula.vars) and is_algebraic(formula):
+            return self.run(relaxed(formula, inequalities=False))
+        choices = [p for p in formula.conjuncts if isinstance(p, Junction)]
+        solvable = [c for c in choices if all(map(_has_equation, c.parts))]
+        step = linear_step(formula, safe_only=bool(solvable)) or kernel_step(formula)
+        if step:
+            return self.first([lambda: self.after(step), lambda: self.run(step.otherwise)])
+        solvable = solvable or [c for c in choices if formula.equations and len(choices) < 4]
+        if solvable and self.splits_left > 0:
+            return self.split(formula, solvable[0])
+        if not formula.free:
+            return Answer({}) if holds(formula, {}) else self.by_relaxation(formula)
+        return self.without_linear_equations(formula, choices)
+
+    @staticmethod
+    def first(attempts: Iterable[Callable[[], Answer]]) -> Answer:
+        """The answer for a disjunction of cases."""
+        result = _IMPOSSIBLE
+        for attempt in attempts:
+            answer = attempt()
+            if answer.point is not None:
+                return answer
+            result = result if answer.impossible else _OPEN
+        return result
+
+    def split(self, formula: Formula, choice: Junction) -> Answer:
+        self.splits_left -= len(choice.parts)
+        rest = all_of(part for part in formula.conjuncts if part is not choice)
+        return self.first(lambda p=p: self.run(rest & p) for p in choice.parts)  # type: ignore[misc]
+
+    def after(self, step: Step) -> Answer:
+        return _restored(self.run(step.formula), [step])
+
+    def without_linear_equations(self, formula: Formula, choices: list[Junction]) -> Answer:
+        polynomial = not kernels_of(formula.vars)
+        if polynomial and len(formula.vars) == 1:
+            point = next(sampling.cell_points(formula), None)
+            if not (point and self.seed and not formula.equations):
+                return Answer(point) if point else _IMPOSSIBLE
+        if polynomial and len(formula.equations) >= len(formula.vars):
+            answer = _among_finitely_many(formula)
+            if answer.settled:
+                return answer
+        tries = 1 if polynomial else 4
+        answer = self.sample(formula, 60 // tries, 0)
+        if not answer.settled:
+            answer = self.by_slack(formula) if polynomial else self.by_relaxation(formula)
+        if not answer.settled and choices and self.splits_left > 0:
+            few = prod(len(choice.parts) for choice in choices) <= _MOST_CASES
+            if few or not polynomial:
+                return self.split(formula, min(choices, key=lambda choice: len(choice.parts)))
+        if not answer.settled:
+            answer = self.sample(formula, (100, 300, 3000)[self.effort] // tries, (6, 16, 150)[self.effort])
+        if not answer.settled and self.effort > GLANCE:
+            answer = self.by_z3(formula) if polynomial else self.by_intervals(formula)
+        return answer
+
+    def sample(self, formula: Formula, points: int, slices: int) -> Answer:
+        found: Iterator[Point] = iter(())
+        if not formula.equations:
+            found = sampling.random_points(formula, points, self.seed)
+        slow = any(isinstance(var, Kernel) for var in formula.vars)
+        slices = min(slices, 1) if len(formula.free) == 1 else slices // (5 if slow else 1)
+        found = chain(found, sampling.sliced_points(formula, slices, self.seed))
+        if formula.equations and not slow and not self.seed:
+            found = iter(sorted(islice(found, 6), key=lambda p: sum(map(numbers.height, p.values()))))
+        point = next(found, None)
+        if point is None:
+            return _OPEN
+        return Answer(point if self.seed else sampling.simplified_point(formula, point))
+
+    def by_slack(self, formula: Formula) -> Answer:
+        if _reduces_to_false(formula):
+            return _IMPOSSIBLE
+        steps = _slack_steps(formula)
+        if not steps:
+            return _OPEN
+        last = steps[-1].formula
+        if last is FALSE:
+            return _IMPOSSIBLE
+        answer = Answer({}) if last is TRUE else self.sample(last, 40, 0)
+        if len(last.vars) == 1 and not answer.settled:
+            answer = self.run(last)
+        return _tidied(formula, _restored(answer, steps))
+
+    def by_z3(self, formula: Formula) -> Answer:
+        forms = [[], _slack_steps(formula)]
+        for work, seconds, seed in _Z3_ROUNDS[self.effort]:
+            for steps in forms if forms[1] else forms[:1]:
+                form = steps[-1].formula if steps else formula
+                if self.z3_seconds <= 0 or form.size > _LARGEST_FOR_Z3:
+                    continue
+                units = dict.fromkeys(scale_free(form), UNIT)
+                started = time.monotonic()
+                found = ask_z3(form.subs(units), work, min(seconds, self.z3_seconds), seed)
+                self.z3_seconds -= time.monotonic() - started
+                if found is False:
+                    return _IMPOSSIBLE
+                if isinstance(found, dict):
+                    return _tidied(formula, _restored(Answer(found | units), steps))
+        return _OPEN
+
+    def by_relaxation(self, formula: Formula) -> Answer:
+        if any(isinstance(var, Deferred) for var in formula.vars):
+            if _Search(GLANCE, 0).run(relaxed(formula, inequalities=False)).impossible:
+                return _IMPOSSIBLE
+            expanded = written_out(formula) if self.effort > GLANCE and formula.free else formula
+            if expanded != formula:
+                answer = self.run(expanded)
+                if answer.point is not None:
+                    point = {var: answer.point.get(var, UNIT) for var in formula.free}
+                    return Answer(point) if holds(formula, point) else _OPEN
+                return answer
+        for inequalities in (False, True):
+            if self.run(relaxed(formula, inequalities)).impossible:
+                return _IMPOSSIBLE
+        return _OPEN
+
+    def by_intervals(self, formula: Formula) -> Answer:
+        """Bisect on a bounded interval, and leave the two tails to the relaxation."""
+        if len(formula.free) != 1:
+            return _OPEN
+        point = next(roots_by_sign_change(formula), None)
+        if point:
+            return Answer(point)
+        (var,) = formula.free
+
+        def edge(candidates: Iterable[fmpq], side: int) -> fmpq | None:
+            tails = ((c, formula & atom(rat(var) - rat(c), side)) for c in candidates)
+            return next((c for c, tail in tails if self.by_relaxation(tail).impossible), None)
+
+        high = edge((fmpq(4) ** k for k in (0, 2, 5)), POS)
+        near_zero = [fmpq(1, 4) ** k for k in (1, 3, 8)]
+        low = edge([-(fmpq(4) ** k) for k in (0, 2, 5)] if var.signs & NEG else near_zero, NEG)
+        low = fmpq(0) if low is None and not var.signs & NEG else low
+        if high is not None and low is not None and excluded_on(formula, low, high):
+            return _IMPOSSIBLE
+        return _OPEN
+
+
+def _among_finitely_many(formula: Formula) -> Answer:
+    try:
+        candidates = solutions(formula.equations, formula.vars)
+    except NotFinite:
+        return _OPEN
+    truths = [(holds(formula, point), point) for point in candidates]
+    found = [point for truth, point in truths if truth]
+    if found:
+        return Answer(min(found, key=lambda point: sum(map(numbers.height, point.values()))))
+    return _IMPOSSIBLE if all(truth is False for truth, _ in truths) else _OPEN
+
+
+def _reduces_to_false(formula: Formula) -> bool:
+    """Whether some equation forces a polynomial to vanish that the formula needs non-zero."""
+    needed = [p for a in formula.conjuncts if isinstance(a, Atom) and not a.signs & ZERO for p in a.factors]
+    for poly in needed if formula.equations else ():
+        rest = poly
+        for equation in formula.equations:
+            monic = [v for v in equation.vars if equation.coefficients(v)[-1].signs in (POS, NEG)]
+            if monic:
+                rest = rest.pseudo_remainder(equation, max(monic, key=lambda v: (v[0] == "~", v)))[0]
+        if not rest:
+            return True
+    return False
+
+
+@lru_cache(maxsize=200)
+def _slack_steps(formula: Formula) -> list[Step]:
+    steps: list[Step] = []
+    limit = max(3000, 10 * formula.size)
+    while (step := slack_step(formula)) and step.formula.size <= limit:
+        steps.append(step)
+        formula = step.formula
+    return steps
+
+
+def _restored(answer: Answer, steps: list[Step]) -> Answer:
+    """Carry a point back through substitutions."""
+    if answer.point is None:
+        return answer
+    point = dict(answer.point)
+    for step in reversed(steps):
+        unset: set[Var] = {*step.value.free, *step.formula.free} - point.keys()
+        point |= dict.fromkeys(unset, UNIT)
+        point[step.var] = value_at(step.value, point)
+        if step.slack:
+            point.pop(step.slack, None)
+    return Answer(point)
+
+
+def _tidied(formula: Formula, answer: Answer) -> Answer:
+    if answer.point is None:
+        return answer
+    point = {var: answer.point.get(var, UNIT) for var in formula.free}
+    return Answer(sampling.simplified_point(formula, point)) if holds(formula, point) else _OPEN

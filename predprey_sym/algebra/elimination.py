@@ -1,0 +1,111 @@
+"""Changes of variable that remove an equation or an inequality from a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+
+from .formula import FALSE, TRUE, Atom, Formula, all_of, in_range, nonzero, positive, propagated, zero
+from .kernels import Exp, Kernel, Log, Power, exp, kernels_of, log, power
+from .poly import ANY, NEG, NONNEG, POS, UNIT, ZERO, Poly, Rat, Var, flip, rat
+
+
+@dataclass(frozen=True)
+class Step:
+    """The old formula holds somewhere iff `formula` does, with `var` = `value`, or `otherwise` does."""
+
+    var: Var
+    value: Rat
+    formula: Formula
+    otherwise: Formula = FALSE
+    slack: Var | None = None
+    pivot: Rat = UNIT
+
+
+def linear_unknowns(poly: Poly) -> Iterator[tuple[Var, Poly, Poly]]:
+    """Each variable in which `poly` is linear, with the constant term and the coefficient."""
+    hidden = frozenset().union(*(k.free for k in poly.vars if isinstance(k, Kernel)))
+    for var, degree in zip(poly.vars, poly.degrees, strict=True):
+        if degree == 1 and not isinstance(var, Kernel) and var not in hidden:
+            rest, coefficient = poly.coefficients(var)
+            yield var, rest, coefficient
+
+
+def linear_step(formula: Formula, safe_only: bool, among: Container[Var] | None = None) -> Step | None:
+    """Solve an equation for a variable. With `safe_only`, its coefficient must not vanish."""
+    equations = formula.equations
+    hidden = frozenset().union(*(k.free for k in kernels_of(formula.vars)))
+    options = []
+    for place, equation in enumerate(equations):
+        for var, rest, coefficient in linear_unknowns(equation):
+            risky = bool(coefficient.signs & ZERO)
+            if (risky and safe_only) or (among is not None and var not in among):
+                continue
+            growth = sum(p.degree(var) * len(p) for p in formula.polys)
+            elsewhere = sum(var in other.free for other in equations)
+            cost = (len(equation) > 2, risky, var in hidden, elsewhere, rest.signs == ANY, growth)
+            options.append((cost, var, place, rest, coefficient))
+    if not options:
+        return None
+    _, var, place, rest, coefficient = min(options, key=lambda option: option[:3])
+    others = all_of(p for p in formula.conjuncts if p != Atom((equations[place],), ZERO))
+    value = Rat(-rest, coefficient)
+    vanishes = zero(Rat(coefficient))
+    solved = others.subs({var: value}) & in_range(var, value) & ~vanishes
+    return Step(var, value, solved, others & vanishes & zero(Rat(rest)), pivot=Rat(coefficient))
+
+
+def kernel_step(formula: Formula, among: Container[Var] | None = None) -> Step | None:
+    """Solve an equation for an exponential, logarithm or power, and that for a variable inside."""
+    for equation in formula.equations:
+        for kernel in equation.vars:
+            if not isinstance(kernel, Exp | Log | Power) or equation.degree(kernel) != 1:
+                continue
+            rest, coefficient = equation.coefficients(kernel)
+            if not rest or (coefficient.signs & ZERO and (rest.signs & ZERO or isinstance(kernel, Log))):
+                continue
+            target, argument = Rat(-rest, coefficient), kernel.args[0]
+            if isinstance(kernel, Exp):
+                inverted, needs = argument - log(target), positive(target)
+            elif isinstance(kernel, Log) and argument.signs == POS:
+                inverted, needs = argument - exp(target), TRUE
+            elif argument.signs == POS and not kernel.args[1].signs & ZERO:
+                inverted, needs = argument - power(target, 1 / kernel.args[1]), positive(target)
+            else:
+                continue
+            for var, constant, slope in linear_unknowns(inverted.num):
+                if var in kernel.free and not slope.signs & ZERO and (among is None or var in among):
+                    value = Rat(-constant, slope)
+                    others = all_of(p for p in formula.conjuncts if p != Atom((equation,), ZERO))
+                    return Step(var, value, (others & needs & nonzero(Rat(coefficient))).subs({var: value}) & in_range(var, value))
+    return None
+
+
+def slack_step(formula: Formula) -> Step | None:
+    """Absorb an inequality into a variable's range, so that signs of coefficients show more."""
+    options = []
+    for place, part in enumerate(formula.conjuncts):
+        if not isinstance(part, Atom) or len(part.factors) > 1 or part.signs not in (NEG, POS, NONNEG, flip(NONNEG)):
+            continue
+        poly = part.factors[0] if part.signs & POS else -part.factors[0]
+        for var, rest, coefficient in linear_unknowns(poly):
+            slack = Var(f"~s{len(formula.conjuncts)}{var.name}", POS | (part.signs & ZERO))
+            if slack in formula.vars or coefficient.signs not in (POS, NEG):
+                continue
+            bound = Rat(-rest, coefficient)
+            if var.signs == ANY:
+                value = bound + rat(slack) * (1 if coefficient.signs == POS else -1)
+            elif coefficient.signs == POS and bound.signs == POS:
+                value = bound * (1 + rat(slack))
+            elif coefficient.signs == POS and not rest:
+                value = rat(slack)
+            elif coefficient.signs == NEG and bound.signs == var.signs == POS:
+                value = bound / (1 + rat(slack))
+            else:
+                continue
+            growth = sum(p.degree(var) * len(p) for p in formula.polys)
+            options.append(((len(poly), value.size, growth, var, place), value, slack))
+    if not options:
+        return None
+    (*_, var, _), value, slack = min(options, key=lambda option: option[0])
+    return Step(var, value, propagated(formula.subs({var: value})), slack=slack)

@@ -1,0 +1,207 @@
+"""Exact real numbers: rational functions of constant kernels, with certified signs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from math import floor
+from typing import Any
+
+from flint import arb, ctx, fmpq, fmpq_poly
+
+from .kernels import Kernel, Root, kernels_of
+from .poly import ANY, NEG, POS, ZERO, Poly, Rat, Var, compose, rat, sign_of
+
+_PRECISIONS = (96, 400, 2000)
+
+
+class Algebraic(Kernel):
+    """The real root at `place`, counted from the left, of the irreducible polynomial `minimal`."""
+
+    minimal: Any
+    place: int
+
+    def ball(self, args: Sequence[Any]) -> Any:
+        return _real_balls(tuple(map(int, self.minimal.numer().coeffs())), ctx.prec)[self.place]
+
+
+@lru_cache(maxsize=2000)
+def _real_balls(coefficients: tuple[int, ...], precision: int) -> list[Any]:
+    with ctx.workprec(precision):
+        roots = fmpq_poly(list(coefficients)).complex_roots()
+    # FLINT certifies the real roots, gives them an exact zero imaginary part and lists them in order.
+    return [root.real for root, _ in roots if root.imag.is_zero()]
+
+
+def roots_of_irreducible(minimal: Any) -> list[Rat]:
+    if minimal.degree() == 1:
+        return [rat(-minimal[0] / minimal[1])]
+    minimal = minimal / minimal.leading_coefficient()
+    coefficients = tuple(map(int, minimal.numer().coeffs()))
+    roots = []
+    for place, enclosure in enumerate(_real_balls(coefficients, _PRECISIONS[0])):
+        label = f"{[format(c, 'x') for c in coefficients]}{place}"
+        kernel = Algebraic.of(signs=POS if enclosure > 0 else ANY, label=label)
+        kernel.minimal, kernel.place = minimal, place
+        roots.append(rat(kernel))
+    return roots
+
+
+def real_roots(polys: Sequence[Poly]) -> list[Rat]:
+    """The distinct real roots of univariate polynomials, in increasing order."""
+    irreducible = dict.fromkeys(factor for poly in polys for factor, _ in poly.factors()[1])
+    roots = {root: None for factor in irreducible for root in roots_of_irreducible(factor.dense())}
+    return [root for root, _, _ in isolated(list(roots))]
+
+
+def isolated(distinct: Sequence[Rat]) -> list[tuple[Rat, Fraction, Fraction]]:
+    """Distinct numbers in increasing order, each with a rational interval that meets no other."""
+    precision = _PRECISIONS[0]
+    while True:
+        spans = sorted(((n, *bounds(n, precision)) for n in distinct), key=lambda span: span[1])
+        if all(left[2] < right[1] for left, right in zip(spans, spans[1:], strict=False)):
+            return spans
+        precision *= 4
+
+
+def fraction(number: Any) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def bounds(value: Rat, precision: int = _PRECISIONS[0]) -> tuple[Fraction, Fraction]:
+    if value.number is not None:
+        return fraction(value.number), fraction(value.number)
+    while precision < 100_000:
+        with ctx.workprec(precision):
+            enclosure = ball(value)
+            if enclosure.is_finite() and enclosure.rad() < (abs(enclosure.mid()) + 1) * 2.0**-64:
+                return fraction(enclosure.lower().fmpq()), fraction(enclosure.upper().fmpq())
+        precision *= 4
+    raise ZeroDivisionError
+
+
+def approximate(value: Rat, precision: int = _PRECISIONS[0]) -> Fraction:
+    low, high = bounds(value, precision)
+    return (low + high) / 2
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The rational of smallest denominator strictly between two others (Stern-Brocot descent)."""
+    if low < 0 < high:
+        return Fraction(0)
+    if high <= 0:
+        return -simplest_between(-high, -low)
+    wholes = []
+    while floor(low) + 1 >= high:
+        whole = floor(low)
+        wholes.append(whole)
+        low, high = 1 / (high - whole), 1 / (low - whole) if low > whole else 1 / (high - whole) + 2
+    result = Fraction(floor(low) + 1)
+    for whole in reversed(wholes):
+        result = whole + 1 / result
+    return result
+
+
+def between(roots: Sequence[Rat]) -> list[Rat]:
+    """One simple rational in each of the open intervals that the sorted `roots` cut out."""
+    spans = isolated(roots)
+    if not spans:
+        return [rat(1)]
+    inner = [simplest_between(a[2], b[1]) for a, b in zip(spans, spans[1:], strict=False)]
+    return [rat(n) for n in (floor(spans[0][1]) - 1, *inner, floor(spans[-1][2]) + 1)]
+
+
+def ball(value: Rat, balls: Mapping[Var, Any] | None = None) -> Any:
+    """An enclosure at the working precision, with `balls` for the free variables."""
+    known = dict(balls or {})
+    for kernel in kernels_of(value.vars):
+        if kernel not in known:
+            known[kernel] = kernel.ball([_quotient(arg, known.__getitem__) for arg in kernel.args])
+    return _quotient(value, known.__getitem__)
+
+
+def _quotient(value: Rat, lookup: Callable[[Var], Any]) -> Any:
+    def of(poly: Poly) -> Any:
+        tables = []
+        for var, degree in zip(poly.vars, poly.degrees, strict=True):
+            # Repeated products, because arb's power of a ball around zero is undefined.
+            tables.append([arb(1)])
+            for _ in range(degree):
+                tables[-1].append(tables[-1][-1] * lookup(var))
+        result = arb(0)
+        for powers, coefficient in poly.terms():
+            term = arb(coefficient)
+            for table, exponent in zip(tables, powers, strict=True):
+                if exponent:
+                    term *= table[exponent]
+            result += term
+        return result
+
+    return of(value.num) / of(value.den) if value.den.vars else of(value.num)
+
+
+def ball_signs(enclosure: Any) -> int:
+    return POS if enclosure > 0 else NEG if enclosure < 0 else ANY
+
+
+def reduced(value: Rat) -> Rat:
+    """The same number, with powers of roots lowered by their defining equations."""
+    for kernel in reversed(kernels_of(value.vars)):
+        if isinstance(kernel, Algebraic) and value.vars == (kernel,):
+            common, inverse, _ = (value.den.dense() % kernel.minimal).xgcd(kernel.minimal)
+            if common.degree() != 0:
+                raise ZeroDivisionError
+            value = Rat(Poly.from_dense(kernel, value.num.dense() * inverse % kernel.minimal))
+        elif isinstance(kernel, Algebraic):
+            minimal = Poly.from_dense(kernel, kernel.minimal)
+            value = Rat(*(p.pseudo_remainder(minimal, kernel)[0] for p in (value.num, value.den)))
+        elif isinstance(kernel, Root) and kernel in value.vars and _is_nonnegative(kernel.args[0]):
+            value = lower_root(value.num, kernel) / lower_root(value.den, kernel)
+    return value
+
+
+def _is_nonnegative(value: Rat) -> bool:
+    return not value.signs & NEG or (not value.free and sign(value) == POS)
+
+
+def lower_root(poly: Poly, kernel: Root) -> Rat:
+    """`poly` with root(f)**n replaced by f, which is right where f >= 0."""
+    result = rat(0)
+    for degree, coefficient in enumerate(poly.coefficients(kernel)):
+        whole, rest = divmod(degree, kernel.index)
+        result += Rat(coefficient) * kernel.args[0] ** whole * rat(kernel) ** rest
+    return result
+
+
+@lru_cache(maxsize=20_000)
+def sign(value: Rat) -> int:
+    """The sign of a constant; ANY if it is too near zero to tell, and not zero by algebra."""
+    if value.number is not None:
+        return sign_of(value.number)
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision):
+            found = ball_signs(ball(value))
+        if found != ANY:
+            return found
+        if precision == _PRECISIONS[0]:
+            top = reduced(Rat(value.num))
+            if not top:
+                return ZERO
+            if top.number is not None and not value.den.vars:
+                return sign_of(top.number)
+    return ANY
+
+
+def height(value: Rat) -> int:
+    """How hard a number is on a reader: small for simple rationals."""
+    if value.number is None:
+        return 60 + 5 * value.size
+    return int(abs(value.number.p).bit_length() + 2 * value.number.q.bit_length())
+
+
+def in_field(coordinate: Any, generator: Rat) -> Rat:
+    """A univariate polynomial evaluated at a root."""
+    if generator.number is not None:
+        return rat(fmpq(coordinate(generator.number)))
+    return compose(Poly.from_dense(generator.vars[0], coordinate), {})

@@ -1,0 +1,123 @@
+"""Replace kernels by plain variables that obey polynomial facts about them.
+
+Whatever is impossible in the relaxation is impossible. For roots the facts are a full definition.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations
+
+from . import numbers
+from .formula import Formula, all_of, any_of, atom, defined, product_atom, zero
+from .kernels import Deferred, Exp, Kernel, Log, Power, Root, kernels_of
+from .poly import NEG, POS, ZERO, Poly, Rat, Var, compose, rat
+
+_MOST_PAIRED = 4
+
+
+def is_algebraic(formula: Formula) -> bool:
+    return all(isinstance(k, Root | numbers.Algebraic) for k in kernels_of(formula.vars))
+
+
+def relaxed(formula: Formula, inequalities: bool) -> Formula:
+    """With `inequalities`, add tangent-line bounds and monotonicity to the exact relations."""
+    kernels = kernels_of(formula.vars)
+    facts = [fact for kernel in kernels for fact in _definition(kernel)]
+    pairs = [(a, b) for a, b in combinations(kernels, 2) if type(a) is type(b)]
+    facts += [_commensurable(a, b) for a, b in pairs]
+    if inequalities:
+        facts += [fact for kernel in kernels for fact in _bounds(kernel)]
+        for a, b in pairs:
+            if sum(type(k) is type(a) for k in kernels) <= _MOST_PAIRED:
+                facts += _comparisons(a, b)
+    plain: dict[Var, Rat] = {k: rat(Var(f"~k{i}", k.signs)) for i, k in enumerate(kernels)}
+    renamed = formula.mapped(lambda a: product_atom([compose(p, plain) for p in a.factors], a.signs))
+    return renamed & all_of(_stated(fact, plain) for fact in facts)
+
+
+# A fact is a disjunction of conjunctions of (value, signs). It becomes a formula only after the
+# renaming, since a fact about a constant kernel would otherwise be evaluated away.
+_Fact = list[list[tuple[Rat, int]]]
+_NO_FACT: _Fact = [[]]
+
+
+def _stated(fact: _Fact, plain: dict[Var, Rat]) -> Formula:
+    def rename(value: Rat) -> Rat:
+        return compose(value.num, plain) / compose(value.den, plain)
+
+    return any_of(
+        all_of(atom(rename(value), signs) & defined(rename(value)) for value, signs in case)
+        for case in fact
+    ) | any_of(~defined(rename(value)) for case in fact for value, _ in case)
+
+
+def _definition(kernel: Kernel) -> Iterator[_Fact]:
+    value = rat(kernel)
+    if isinstance(kernel, Root):
+        radicand = kernel.args[0]
+        yield [[(value**kernel.index - radicand, ZERO)], [(radicand, NEG), (value, ZERO)]]
+    elif not kernel.free and not isinstance(kernel, Deferred):
+        low, high = numbers.bounds(value)
+        if isinstance(kernel, numbers.Algebraic):
+            yield [[(Rat(Poly.from_dense(kernel, kernel.minimal)), ZERO)]]
+        margin = (abs(low) + abs(high)) * Fraction(1, 2**60)
+        low = numbers.simplest_between(low - margin, low)
+        high = numbers.simplest_between(high, high + margin)
+        yield [[(value - rat(low), POS), (value - rat(high), NEG)]]
+
+
+def _commensurable(a: Kernel, b: Kernel) -> _Fact:
+    if isinstance(a, Exp | Power) and a.args[:-1] == b.args[:-1]:
+        ratio = (a.args[-1] / b.args[-1]).number
+        if ratio is not None and max(abs(ratio.p), ratio.q) <= 24:
+            return [[(rat(a) ** int(ratio.q) - rat(b) ** int(ratio.p), ZERO)]]
+    return _NO_FACT
+
+
+def _same_sign(a: Rat, b: Rat) -> _Fact:
+    return [[(a, sign), (b, sign)] for sign in (NEG, ZERO, POS)]
+
+
+def _log_bounds(logarithm: Rat, argument: Rat) -> _Fact:
+    """1 - 1/z < log z < z - 1 unless z = 1, for z = |argument|."""
+    cases: _Fact = [[(argument, ZERO)]]
+    for z in (argument, -argument):
+        cases.append([(z - 1, ZERO), (logarithm, ZERO)])
+        cases.append([(z, POS), (z - 1 - logarithm, POS), (z * logarithm - z + 1, POS)])
+    return cases
+
+
+def _bounds(kernel: Kernel) -> Iterator[_Fact]:
+    if not kernel.free:
+        return
+    if isinstance(kernel, Exp):
+        yield _log_bounds(kernel.args[0], rat(kernel))
+    elif isinstance(kernel, Log):
+        yield _log_bounds(rat(kernel), kernel.args[0])
+    elif isinstance(kernel, Power):
+        base, exponent = kernel.args
+        yield _same_sign(rat(kernel) - 1, (base**2 - 1) * exponent)
+        yield [[(base, ZERO)], [(rat(kernel), POS)]]
+
+
+def _comparisons(a: Kernel, b: Kernel) -> list[_Fact]:
+    if isinstance(a, Exp):
+        return [_log_bounds(a.args[0] - b.args[0], rat(a) / rat(b))]
+    if isinstance(a, Log):
+        return [_log_bounds(rat(a) - rat(b), a.args[0] / b.args[0])]
+    if isinstance(a, Power) and a.args[1] == b.args[1]:
+        return [_same_sign(rat(a) - rat(b), (a.args[0] ** 2 - b.args[0] ** 2) * a.args[1])]
+    return []
+
+
+def written_out(formula: Formula) -> Formula:
+    """A formula that this one implies, with each deferred kernel replaced by its expression."""
+    for kernel in formula.vars:
+        expansion = kernel.expanded() if isinstance(kernel, Deferred) else None
+        if expansion:
+            value, guard = expansion
+            others = all_of(part for part in formula.conjuncts if kernel not in part.vars)
+            formula = others & (formula.subs({kernel: value}) | zero(guard))
+    return formula

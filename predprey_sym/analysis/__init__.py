@@ -1,0 +1,1 @@
+"""Equilibria, linear stability, normal forms, closed forms and global results."""

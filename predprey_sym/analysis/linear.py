@@ -1,0 +1,170 @@
+"""What the eigenvalues of a matrix do, as conditions on its entries. Any dimension.
+
+References: Gantmacher, The Theory of Matrices, ch. XV (Routh-Hurwitz, Lienard-Chipart, Hermite);
+Liu, J. Math. Anal. Appl. 182 (1994) (Hopf points by Hurwitz determinants).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, cached_property, reduce
+
+from ..algebra.formula import (
+    FALSE, NO, TRUE, Formula, Truth, all_of, any_of, atom, every, negative, nonzero, positive, some, zero,
+)  # fmt: skip
+from ..algebra.matrices import Matrix, characteristic_factors, convolve, determinant, diagonal_blocks, submatrix
+from ..algebra.poly import NIL, NONNEG, UNIT, Rat, rat, total
+from ..language.arithmetic import Complex, square_root
+
+
+class Factor:
+    """A monic polynomial z**n + a[1]*z**(n-1) + ... + a[n]."""
+
+    def __init__(self, coefficients: Sequence[Rat]) -> None:
+        self.a = list(coefficients)
+        self.degree = len(self.a) - 1
+        self.hurwitz = cache(self._hurwitz)
+
+    def _hurwitz(self, order: int) -> Rat:
+        def entry(i: int, j: int) -> Rat:
+            return self.a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= self.degree else NIL
+
+        return determinant([[entry(i, j) for j in range(order)] for i in range(order)]) if order > 0 else UNIT
+
+    @cached_property
+    def mirrored(self) -> Factor:
+        return Factor([-c if i % 2 else c for i, c in enumerate(self.a)])
+
+    @cached_property
+    def tests(self) -> list[Rat]:
+        """All are positive iff every root has a negative real part (Lienard-Chipart)."""
+        return [*self.a[1:], *(self.hurwitz(k) for k in range(self.degree - 1, 1, -2))]
+
+    @cached_property
+    def stable(self) -> Formula:
+        return all_of(map(positive, self.tests))
+
+    @cached_property
+    def growing(self) -> Truth:
+        """A root has a positive real part. Otherwise the polynomial is a limit of stable ones."""
+        surely = any_of(map(negative, self.tests))
+        return Truth.exactly(surely) if self.degree <= 3 else Truth(surely, ~self.stable)
+
+    @cached_property
+    def frequency_squared(self) -> Rat:
+        """The square of omega, if +-i*omega is the only pair of roots that sums to zero."""
+        n, a = self.degree, self.a
+        if n <= 3:
+            return a[2]
+        above, below = (a[3], a[1]) if n == 4 else (a[n] * self.hurwitz(n - 3), self.hurwitz(n - 2))
+        return above / below if below else NIL
+
+    @cached_property
+    def pair(self) -> Truth:
+        """There are roots +-i*omega with omega > 0; in `surely`, just one simple pair."""
+        n = self.degree
+        if n == 1:
+            return NO
+        opposite = zero(self.hurwitz(n - 1))
+        if opposite is FALSE:
+            return NO
+        single = TRUE if n <= 3 else nonzero(self.a[1] if n == 4 else self.hurwitz(n - 2))
+        surely = opposite & single & positive(self.frequency_squared)
+        return Truth(surely, surely | (opposite & ~single))
+
+    @cached_property
+    def hyperbolic(self) -> Truth:
+        return Truth.exactly(nonzero(self.a[-1])) & ~self.pair
+
+    @cached_property
+    def hopf(self) -> Truth:
+        return self.pair & Truth.exactly(nonzero(self.a[-1]))
+
+    @cached_property
+    def rest_stable(self) -> Formula:
+        """At a Hopf point: the other roots have negative real parts (Liu)."""
+        return positive(self.a[-1]) & all_of(positive(self.hurwitz(k)) for k in range(1, self.degree - 1))
+
+    @cached_property
+    def real_roots(self) -> Formula:
+        """Every root is real iff the Hankel matrix of power sums is positive semidefinite (Hermite)."""
+        n, sums = self.degree, [rat(self.degree)]
+        for k in range(1, 2 * n - 1):
+            earlier = total(self.a[i] * sums[k - i] for i in range(1, min(k - 1, n) + 1))
+            sums.append(-earlier - (self.a[k] * k if k <= n else NIL))
+        hankel = [sums[i : i + n] for i in range(n)]
+        if n <= 3:
+            return atom(determinant(hankel), NONNEG)
+        negated = reduce(convolve, characteristic_factors([[-entry for entry in row] for row in hankel]))
+        return all_of(atom(c, NONNEG) for c in negated)
+
+    def roots(self) -> list[Complex] | None:
+        if self.degree > 2:
+            return None
+        if self.degree == 1:
+            return [Complex(-self.a[1])]
+        half_gap = square_root(self.a[1] ** 2 - 4 * self.a[2]).scaled(UNIT / 2)
+        return [Complex(-self.a[1] / 2).plus(half_gap.scaled(side)) for side in (1, -1)]
+
+
+class Spectrum:
+    """The characteristic polynomial of a matrix, split by triangular blocks and then by factoring."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix = matrix
+        self.blocks = diagonal_blocks(matrix)
+        self.factors = [Factor(f) for b in self.blocks for f in characteristic_factors(submatrix(matrix, b, b))]
+
+    @cached_property
+    def charpoly(self) -> list[Rat]:
+        return reduce(convolve, (factor.a for factor in self.factors), [UNIT])
+
+    @cached_property
+    def stable(self) -> Formula:
+        return all_of(factor.stable for factor in self.factors)
+
+    @cached_property
+    def repelling(self) -> Formula:
+        return all_of(factor.mirrored.stable for factor in self.factors)
+
+    @cached_property
+    def hyperbolic(self) -> Truth:
+        return every(factor.hyperbolic for factor in self.factors)
+
+    @cached_property
+    def growing(self) -> Truth:
+        return some(factor.growing for factor in self.factors)
+
+    @cached_property
+    def saddle(self) -> Truth:
+        return self.growing & some(factor.mirrored.growing for factor in self.factors)
+
+    @cached_property
+    def node(self) -> Formula:
+        falling = all_of(positive(c) for factor in self.factors for c in factor.a)
+        rising = all_of(positive(c) for factor in self.factors for c in factor.mirrored.a)
+        return (falling | rising) & all_of(factor.real_roots for factor in self.factors)
+
+    @cached_property
+    def focus(self) -> Truth:
+        def has_one(factor: Factor) -> Truth:
+            off_axis = ~factor.pair if factor.degree <= 3 else Truth(~factor.pair.maybe, TRUE)
+            return Truth.exactly(~factor.real_roots) & off_axis
+
+        return some(map(has_one, self.factors))
+
+    @cached_property
+    def hopf_cases(self) -> list[tuple[Factor, Truth]]:
+        """Each factor that can hold the imaginary pair, with the condition that it alone does."""
+        candidates = [factor for factor in self.factors if factor.hopf.maybe is not FALSE]
+        return [(f, f.hopf & every(g.hyperbolic for g in self.factors if g is not f)) for f in candidates]
+
+    @cached_property
+    def hopf(self) -> Truth:
+        return some(truth for _, truth in self.hopf_cases)
+
+    def zero_of_order(self, order: int) -> Formula:
+        """Zero is an eigenvalue of exactly this multiplicity."""
+        if order >= len(self.charpoly):
+            return FALSE
+        return all_of(map(zero, self.charpoly[-order:])) & nonzero(self.charpoly[-order - 1])

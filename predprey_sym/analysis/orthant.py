@@ -1,0 +1,89 @@
+"""The region on which the hypotheses of a global result are checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from ..algebra.decide import BRIEF, implies, impossible
+from ..algebra.formula import Atom, Formula, all_of, atom, defined, positive, zero
+from ..algebra.kernels import Exp, Kernel, diff, kernels_of, substitute
+from ..algebra.poly import NEG, NONNEG, POS, ZERO, Rat, Var, rat, total
+from ..language.phrasing import Phrasing
+from ..language.syntax import Node
+from .system import System
+
+
+class Orthant:
+    """Positive states in the domain, for the parameters and equilibria that meet `given`."""
+
+    def __init__(self, system: System, given: Formula) -> None:
+        self.system, self.given = system, given
+        self.inside = tuple(Var(x.name, POS, tag="~") for x in system.states)
+        self.closure = tuple(Var(x.name, NONNEG, tag="~") for x in system.states)
+        self.x = list(map(rat, self.inside))
+        self.field = system.field_at(self.inside)
+
+    def of(self, value: Rat) -> Rat:
+        return substitute(value, self.system.place(self.inside))
+
+    def rate(self, value: Rat) -> Rat:
+        return total(diff(value, x) * f for x, f in zip(self.inside, self.field, strict=True))
+
+    def moves(self, value: Rat) -> bool:
+        return not value.free.isdisjoint(self.inside)
+
+    @cached_property
+    def walls(self) -> Formula:
+        """The linear bounds of the domain that solutions cannot cross, closed up."""
+        kept: list[Formula] = []
+        for part in self.system.domain.subs(self.system.place(self.inside)).conjuncts:
+            if not isinstance(part, Atom) or len(part.factors) > 1 or part.signs & NEG and part.signs & POS:
+                continue
+            level = Rat(part.factors[0]) * (-1 if part.signs & NEG else 1)
+            if any(self.moves(diff(level, x)) for x in self.inside):
+                continue
+            inward = atom(self.rate(level), ZERO if part.signs == ZERO else NONNEG)
+            if implies(self.given & zero(level), inward):
+                kept.append(atom(Rat(part.factors[0]), part.signs | ZERO))
+        return all_of(kept)
+
+    @cached_property
+    def region(self) -> Formula:
+        return self.given & self.walls
+
+    def everywhere(self, claim: Formula, effort: int = BRIEF) -> bool:
+        return implies(self.region, claim, effort)
+
+    def nowhere(self, claim: Formula, effort: int = BRIEF) -> bool:
+        return impossible(self.region & claim, effort)
+
+    def closed_at(self, indices: list[int]) -> dict[Var, Rat]:
+        """The substitution that lets these states reach zero."""
+        return {self.inside[i]: rat(self.closure[i]) for i in indices}
+
+    def region_closed_at(self, indices: list[int]) -> Formula:
+        return self.given & self.walls.subs(self.closed_at(indices))
+
+    def smooth_up_to(self, indices: list[int]) -> bool:
+        """Whether the field is analytic on the region, with these states allowed to reach zero."""
+        values = self.closed_at(indices)
+        field = [substitute(f, values) for f in self.field]
+        kernels = [k for f in field for k in kernels_of(f.vars)]
+        needs = [self.system.defined.subs(self.system.place([values.get(x, x) for x in self.inside]))]
+        needs += [defined(arg) for k in kernels for arg in k.args]
+        needs += [positive(k.args[0] ** 2) for k in kernels if _may_be_singular(k)]
+        return implies(self.region_closed_at(indices), all_of(needs))
+
+    @cached_property
+    def phrasing(self) -> Phrasing:
+        return Phrasing({key: self.of(value) for key, value in self.system.abbreviations.items()})
+
+
+def _may_be_singular(kernel: Kernel) -> bool:
+    return bool(kernel.args) and not isinstance(kernel, Exp)
+
+
+@lru_cache(maxsize=200)
+def orthant(system: System, given: Formula) -> Orthant:
+    return Orthant(system, given)

@@ -1,0 +1,81 @@
+"""Solutions that start positive stay positive."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from ..algebra.decide import implies, impossible
+from ..algebra.formula import FALSE, Formula, any_of, atom, defined, negative
+from ..algebra.kernels import Exp, Kernel, Log, kernels_of, substitute
+from ..algebra.poly import NEG, NIL, NONNEG, POS, Rat, Var, rat
+from ..language.remarks import Certificate, Remark
+from .orthant import Orthant, orthant
+from .system import System
+
+
+@lru_cache(maxsize=200)
+def positivity(space: Orthant) -> Certificate | None:
+    """If x' >= -C*x on bounded sets, x cannot reach zero in finite time (Gronwall).
+
+    States are taken in turn, so one whose equation divides by another may rely on that one.
+    """
+    if not space.smooth_up_to([]):
+        return None
+    pending, remarks = list(range(space.system.size)), []
+    while pending:
+        for i in pending:
+            if remark := _cannot_vanish(space, i, pending):
+                break
+        else:
+            return None
+        pending.remove(i)
+        remarks.append(remark)
+    return Certificate("positive()", "Gronwall's inequality", tuple(remarks))
+
+
+def _cannot_vanish(space: Orthant, i: int, pending: list[int]) -> Remark | None:
+    name, closed = space.inside[i].name, space.closed_at(pending)
+    region, edge = space.region_closed_at(pending), {space.closure[i]: NIL}
+    if impossible(region.subs(edge)):
+        return Remark(f"{name} cannot leave the domain, which keeps it away from zero.")
+    field = substitute(space.field[i], closed)
+    per_capita = field / rat(space.closure[i])
+    kernels = [k for k in kernels_of(field.vars) if not k.free.isdisjoint(space.closure)]
+    if any(isinstance(k, Log) or not implies(region, defined(a)) for k in kernels for a in k.args):
+        return None
+    if implies(region, defined(per_capita)) or _bounded_below(per_capita, [space.closure[j] for j in pending]):
+        return Remark(f"The growth rate per head of {name} is bounded below on bounded sets:", space.phrasing.value(per_capita))
+    lipschitz = all(isinstance(k, Exp) or space.closure[i] not in k.free for k in kernels)
+    if lipschitz and implies(region, defined(field)):
+        inflow = substitute(field, edge)
+        if implies(region.subs(edge), atom(inflow, NONNEG)):
+            return Remark(f"Where {name} is zero its derivative is not negative:", space.phrasing.value(inflow))
+    return None
+
+
+def _bounded_below(value: Rat, vanishing: list[Var]) -> bool:
+    """Whether each term above the line that may be negative is a multiple of a positive term below."""
+    below, above = value.den.collect(vanishing), value.num.collect(vanishing)
+    hidden = any(isinstance(v, Kernel) and not v.free.isdisjoint(vanishing) for v in value.vars)
+    if hidden or any(c.signs != POS for c in below.values()):
+        return False
+    risky = [powers for powers, c in above.items() if c.signs & NEG]
+    return all(any(all(map(int.__ge__, powers, other)) for other in below) for powers in risky)
+
+
+def keeps_orthant(system: System) -> bool:
+    return positivity(orthant(system, system.assumed)) is not None
+
+
+def leaves_orthant(system: System) -> Formula:
+    """That the field points outward at some boundary point, whose coordinates are new unknowns."""
+    cases = []
+    for i in range(system.size):
+        point = [NIL if i == j else rat(Var(f"exit.{x.name}")) for j, x in enumerate(system.states)]
+        try:
+            outward = negative(substitute(system.field[i], system.place(point)))
+        except ZeroDivisionError:
+            continue
+        clear = [atom(substitute(Rat(p), system.place(point)), NEG | POS) for p in system.domain.polys]
+        cases.append(outward & system.admissible(point) & ~any_of(~c for c in clear))
+    return any_of(cases) if system.is_rational else FALSE

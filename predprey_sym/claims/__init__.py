@@ -1,0 +1,1 @@
+"""The meaning of statements; verdicts, witnesses and corrections."""

@@ -1,0 +1,1 @@
+"""The statement language: its syntax, parser and printers, and the data of a claim file."""

@@ -1,0 +1,213 @@
+"""The meaning of arithmetic and comparisons: from syntax to rational functions and formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+from ..algebra import kernels
+from ..algebra.formula import (
+    TRUE, Formula, all_of, any_of, atom, constant, negative, nonzero, positive, zero,
+)  # fmt: skip
+from ..algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, UNIT, Rat, rat
+from ..errors import OutOfReach
+from .syntax import Node
+from .validation import printed_number, quoted
+
+_SIGNS = {"<": NEG, "<=": NONPOS, ">": POS, ">=": NONNEG}
+
+
+class Complex(NamedTuple):
+    re: Rat
+    im: Rat = NIL
+
+    def plus(self, other: Complex) -> Complex:
+        return Complex(self.re + other.re, self.im + other.im)
+
+    def times(self, other: Complex) -> Complex:
+        return Complex(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
+
+    def scaled(self, factor: Rat | int) -> Complex:
+        return Complex(self.re * factor, self.im * factor)
+
+    @property
+    def norm(self) -> Rat:
+        return self.re**2 + self.im**2
+
+
+# A number, or a list of values.
+Value: TypeAlias = "Complex | list[Any]"
+
+
+def entrywise(operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
+    """Apply to matching entries; a single number goes with every entry of a list."""
+    if isinstance(a, list):
+        others = b if isinstance(b, list) else [b] * len(a)
+        return [entrywise(operation, x, y) for x, y in zip(a, others, strict=True)]
+    return [entrywise(operation, a, y) for y in b] if isinstance(b, list) else operation(a, b)
+
+
+def flattened(value: Any) -> list[Any]:
+    return [leaf for entry in value for leaf in flattened(entry)] if isinstance(value, list) else [value]
+
+
+def entries(node: Node) -> list[Node]:
+    return [leaf for arg in node.args for leaf in entries(arg)] if node.op == "list" else [node]
+
+
+def square_root(value: Rat) -> Complex:
+    return Complex(kernels.root(value, 2), kernels.root(-value, 2))
+
+
+class Undefined(Exception):
+    """An expression is undefined for all values of its variables."""
+
+
+class Arithmetic:
+    """Evaluates syntax. `needs` collects the conditions under which the results are defined."""
+
+    def __init__(self, names: Mapping[str, Rat], real_only: bool = False) -> None:
+        self.names, self.real_only = names, real_only
+        self.needs: list[Formula] = []
+        self.tolerance: Fraction | None = None
+
+    def real(self, node: Node) -> Rat:
+        value = self.value(node)
+        assert isinstance(value, Complex)
+        if value.im:
+            raise OutOfReach(f"{quoted(node)} may not be real, and only a real value can stand there")
+        return value.re
+
+    def term(self, node: Node) -> Value:
+        """Hook for the constructs that are not plain arithmetic."""
+        raise OutOfReach(f"{quoted(node)} cannot be used here")
+
+    def value(self, node: Node) -> Any:
+        op = node.op
+        if op in ("num", "imag"):
+            return Complex(rat(node.value)) if op == "num" else Complex(NIL, rat(node.value))
+        if op == "name" and node.text in self.names:
+            return Complex(self.names[node.text])
+        if op == "name" and node.text == "pi":
+            return Complex(kernels.PI)
+        if op == "list":
+            return [self.value(arg) for arg in node.args]
+        if op == "index":
+            result = self.value(node.args[0])
+            for place in node.args[1:]:
+                result = result[int(place.text) - 1]
+            return result
+        if op == "neg":
+            return entrywise(Complex.scaled, self.value(node.args[0]), -1)
+        if op in ("sum", "mul"):
+            result = self.value(node.args[0])
+            for arg in node.args[1:]:
+                result = entrywise(Complex.plus if op == "sum" else Complex.times, result, self.value(arg))
+            return result
+        if op == "inv":
+            return self.inverse(self.value(node.args[0]))
+        if op == "pow":
+            return self.power(node.args[0], self.real(node.args[1]))
+        if node.is_call("sqrt"):
+            return self.power(node.args[0], UNIT / 2)
+        if node.is_call("exp"):
+            return Complex(kernels.exp(self.real(node.args[0])))
+        if node.is_call("log"):
+            argument = self.real(node.args[0])
+            if not argument:
+                raise Undefined
+            self.needs.append(positive(argument))
+            return Complex(kernels.log(argument))
+        if node.is_call("abs"):
+            inner = self.value(node.args[0])
+            return Complex(kernels.root(inner.norm, 2) if inner.im else kernels.absolute(inner.re))
+        return self.term(node)
+
+    def inverse(self, value: Complex) -> Complex:
+        if not (value.re or value.im):
+            raise Undefined
+        self.needs.append(nonzero(value.re) | nonzero(value.im))
+        return Complex(value.re, -value.im).scaled(1 / value.norm) if value.im else Complex(1 / value.re)
+
+    def power(self, base_node: Node, exponent: Rat) -> Complex:
+        fixed = exponent.number
+        if fixed is None or fixed.q > 2 or (fixed.q == 2 and self.real_only):
+            real = self.real(base_node)
+            self.needs.append(atom(real, NONNEG if exponent.signs == POS else POS))
+            if not real and exponent.signs != POS:
+                raise Undefined
+            if fixed is not None and fixed.q <= 12:
+                return Complex(kernels.root(real, int(fixed.q)) ** int(fixed.p))
+            return Complex(kernels.power(real, exponent))
+        base = self.value(base_node) if fixed.q == 1 else square_root(self.real(base_node))
+        base = self.inverse(base) if fixed < 0 else base
+        count = abs(int(fixed.p))
+        if not base.im:
+            return Complex(base.re**count)
+        result = Complex(UNIT)
+        for _ in range(count):
+            result = result.times(base)
+        return result
+
+    def related(self, a: Complex, relation: str, b: Complex) -> Formula:
+        if relation in ("==", "!="):
+            same = zero(a.re - b.re) & zero(a.im - b.im)
+            return same if relation == "==" else ~same
+        return zero(a.im) & zero(b.im) & atom(a.re - b.re, _SIGNS[relation])
+
+    def near(self, value: Complex, printed: Node) -> Formula:
+        """That `value` rounds or truncates to the digits of `printed`, or is within the tolerance."""
+        if self.tolerance is not None:
+            target = self.value(printed)
+            error, allowed = value.plus(target.scaled(-1)), rat(self.tolerance)
+            if error.im or target.im:
+                return atom(error.norm - allowed**2 * target.norm, NONPOS)
+            allowed *= kernels.absolute(target.re) or UNIT
+            return atom(error.re - allowed, NONPOS) & atom(error.re + allowed, NONNEG)
+        digits = printed_number(printed)
+        if digits is None:
+            raise OutOfReach(f"'~=' needs a printed number, not {quoted(printed)}; or give the claim a tolerance")
+        result = TRUE
+        for part, (shown, unit) in zip(value, digits, strict=True):
+            size = -part if shown < 0 else part
+            low = atom(size - rat(abs(shown) - unit / 2), NONNEG) if shown else positive(size + rat(unit))
+            result &= low & negative(size - rat(abs(shown) + unit))
+        return result
+
+    def comparison(self, left: Node, relation: str, right: Node) -> Formula:
+        if relation == "~=":
+            left, right = printed_last(left, right)
+            values = flattened(self.value(left))
+            return all_of(map(self.near, values, printed_entries(right, len(values))))
+        equal = "==" if relation == "!=" else relation
+        pairs = entrywise(lambda a, b: self.related(a, equal, b), self.value(left), self.value(right))
+        return ~all_of(flattened(pairs)) if relation == "!=" else all_of(flattened(pairs))
+
+    def condition(self, node: Node) -> Formula:
+        """The formula of a condition made of comparisons alone."""
+        if node.op == "bool":
+            return constant(node.text == "true")
+        if node.op == "compare":
+            return all_of([self.comparison(c.args[0], c.text, c.args[1]) for c in node.conjuncts])
+        if node.op == "not":
+            return ~self.condition(node.args[0])
+        if node.op in ("and", "or"):
+            return (all_of if node.op == "and" else any_of)([self.condition(arg) for arg in node.args])
+        raise OutOfReach(f"{quoted(node)} cannot be used here")
+
+
+def printed_last(left: Node, right: Node) -> tuple[Node, Node]:
+    """The two sides of `~=`, with the printed numbers on the right."""
+
+    def printed(side: Node) -> bool:
+        return all(map(printed_number, entries(side)))
+
+    return (right, left) if printed(left) and not printed(right) else (left, right)
+
+
+def printed_entries(side: Node, count: int) -> list[Node]:
+    found = entries(side)
+    if len(found) != count:
+        raise OutOfReach(f"'~=' needs its numbers written out, not {quoted(side)}")
+    return found

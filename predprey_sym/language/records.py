@@ -1,0 +1,116 @@
+"""What every reader returns: a model, and the claims made about it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+from .syntax import ELEMENTARY, TRUE_NODE, Node, conjunction
+
+Assignments = tuple[tuple[str, Node], ...]
+
+
+def overridden(outer: Assignments, inner: Assignments | Mapping[str, Node]) -> Assignments:
+    return tuple({**dict(outer), **dict(inner)}.items())
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A model with its domain and names. Equations have their abbreviations written out."""
+
+    states: tuple[str, ...]
+    equations: tuple[Node, ...]
+    real: frozenset[str] = frozenset()
+    symbols: tuple[str, ...] = ()
+    # In an order in which each uses only earlier ones.
+    definitions: Assignments = ()
+    equilibria: Assignments = ()
+    assume: Node = TRUE_NODE
+    values: Assignments = ()
+    start: Assignments = ()
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(sorted({n for node in self.equations for n in node.names} - {*self.states}))
+
+    @cached_property
+    def taken(self) -> frozenset[str]:
+        named = (key for key, _ in (*self.definitions, *self.equilibria))
+        return frozenset((*self.states, *self.parameters, *self.symbols, *named))
+
+    @cached_property
+    def _written_out(self) -> dict[str, Node]:
+        done: dict[str, Node] = {}
+        for key, node in self.definitions:
+            done[key] = node.subs(done)
+        return done
+
+    def expand(self, node: Node) -> Node:
+        """`node` with every abbreviation written out."""
+        return node.subs(self._written_out)
+
+    def is_plain(self, node: Node) -> bool:
+        """Whether `node` speaks only of parameters and states."""
+        special = {"t", "oo", *dict(self.equilibria)}
+        return not any(
+            n.op in ("at", "coord")
+            or (n.op == "call" and n.text not in ELEMENTARY)
+            or (n.op == "name" and n.text in special)
+            for n in node.walk()
+        )
+
+    def fresh(self, wanted: str) -> str:
+        while wanted in self.taken:
+            wanted += "_"
+        return wanted
+
+    def narrowed(self, assume: Node = TRUE_NODE, values: Assignments = (), start: Assignments = ()) -> Spec:
+        return replace(
+            self,
+            assume=conjunction([self.assume, assume]),
+            values=overridden(self.values, values),
+            start=overridden(self.start, start),
+        )
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    values: Assignments = ()
+    start: Assignments = ()
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement about a model; `spec` includes the claim's own assumptions and values."""
+
+    id: str
+    spec: Spec
+    says: str | None
+    statement: Node | None
+    where: str | None = None
+    note: str | None = None
+    unchecked: str | None = None
+    tolerance: Fraction | None = None
+    # Functions that the user offers as certificates.
+    lyapunov: Node | None = None
+    dulac: Node | None = None
+
+    def saying(self, statement: Node) -> Claim:
+        return replace(self, statement=statement, says=None)
+
+
+@dataclass(frozen=True)
+class Document:
+    """One claim file, or one model read from another format."""
+
+    source: str
+    spec: Spec
+    title: str | None = None
+    citation: str | None = None
+    examples: tuple[Example, ...] = ()
+    claims: tuple[Claim, ...] = ()
+    warnings: tuple[str, ...] = ()
+    bundled: bool = False

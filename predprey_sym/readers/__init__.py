@@ -1,0 +1,1 @@
+"""Claim files, plain equations, LaTeX and XPPAUT: each gives a `Document`."""
