@@ -22,7 +22,7 @@ from .finite import NotFinite, solutions
 from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, propagated
 from .kernels import Deferred, Kernel, kernels_of
 from .points import Point, holds, value_at
-from .poly import NEG, POS, UNIT, ZERO, Var, rat
+from .poly import NEG, POS, UNIT, ZERO, Poly, Var, rat
 from .relaxation import is_algebraic, relaxed, written_out
 from .smt import ask_z3, scale_free
 
@@ -130,7 +130,7 @@ class _Search:
             point = next(sampling.cell_points(formula), None)
             if not (point and self.seed and not formula.equations):
                 return Answer(point) if point else _IMPOSSIBLE
-        if polynomial and len(formula.equations) >= len(formula.vars):
+        if len(_polynomial_equations(formula)) >= len(formula.free):
             answer = _among_finitely_many(formula)
             if answer.settled:
                 return answer
@@ -231,12 +231,19 @@ class _Search:
         return _OPEN
 
 
+def _polynomial_equations(formula: Formula) -> list[Poly]:
+    return [p for p in formula.equations if not kernels_of(p.vars)]
+
+
 def _among_finitely_many(formula: Formula) -> Answer:
+    equations = _polynomial_equations(formula)
     try:
-        candidates = solutions(formula.equations, formula.vars)
+        candidates = solutions(equations, formula.free)
     except NotFinite:
         return _OPEN
-    truths = [(holds(formula, point), point) for point in candidates]
+    rest = all_of(part for part in formula.conjuncts if part not in [Atom((p,), ZERO) for p in equations])
+    in_range = [p for p in candidates if all(numbers.sign(p[var]) & var.signs for var in p)]
+    truths = [(holds(rest, point), point) for point in in_range]
     found = [point for truth, point in truths if truth]
     if found:
         return Answer(min(found, key=lambda point: sum(map(numbers.height, point.values()))))

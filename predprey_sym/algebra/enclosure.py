@@ -11,7 +11,7 @@ from flint import arb, ctx, fmpq
 from ..errors import OutOfReach
 from . import numbers
 from .formula import Formula
-from .kernels import Kernel, diff
+from .kernels import Kernel, diff, substitute
 from .points import Point, holds, truth_from_signs
 from .poly import ANY, NEG, POS, Poly, Rat, Var, rat
 
@@ -43,6 +43,11 @@ class Crossing(Kernel):
     function: Poly
     variable: Var
     span: tuple[Any, Any]
+
+    def makes_zero(self, poly: Poly) -> bool:
+        own = substitute(Rat(self.function), {self.variable: rat(self)}).num
+        doubtful = [factor for factor, _ in own.factors()[1] if factor.signs == ANY]
+        return len(doubtful) == 1 and not divmod(poly, doubtful[0])[1]
 
     def ball(self, args: Sequence[Any]) -> Any:
         low, high = self.span

@@ -33,6 +33,10 @@ class Formula:
     def conjuncts(self) -> tuple[Formula, ...]:
         return self.parts if isinstance(self, Junction) and self.is_and else (self,)
 
+    @property
+    def disjuncts(self) -> tuple[Formula, ...]:
+        return self.parts if isinstance(self, Junction) and not self.is_and else (self,)
+
     @cached_property
     def polys(self) -> tuple[Poly, ...]:
         return tuple(dict.fromkeys(factor for a in self.atoms() for factor in a.factors))

@@ -46,6 +46,10 @@ class Kernel(Var):
         """An enclosure of the value, given enclosures of the arguments."""
         raise NotImplementedError
 
+    def makes_zero(self, poly: Poly) -> bool:
+        """Whether the definition of this kernel shows that a constant is zero."""
+        return False
+
 
 class Exp(Kernel):
     def rebuilt(self, args: Sequence[Rat]) -> Rat:

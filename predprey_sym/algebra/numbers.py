@@ -186,7 +186,7 @@ def sign(value: Rat) -> int:
             return found
         if precision == _PRECISIONS[0]:
             top = reduced(Rat(value.num))
-            if not top:
+            if not top or any(k.makes_zero(top.num) for k in kernels_of(top.vars)):
                 return ZERO
             if top.number is not None and not value.den.vars:
                 return sign_of(top.number)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from flint import ctx
+
 from . import numbers
 from .formula import Atom, Formula, Junction
 from .kernels import Kernel, substitute
@@ -33,6 +35,13 @@ def truth_from_signs(formula: Formula, signs_of: Callable[[Poly], int]) -> bool 
 
 def sign_at(poly: Poly, point: Mapping[Var, Rat]) -> int:
     try:
+        if any(point[var].vars for var in poly.free):
+            # Balls settle most signs, and are far cheaper than arithmetic in a number field.
+            for precision in (128, 1024):
+                with ctx.workprec(precision):
+                    balls = {var: numbers.ball(point[var]) for var in poly.free}
+                    if (found := numbers.ball_signs(numbers.ball(Rat(poly), balls))) != ANY:
+                        return found
         return numbers.sign(substitute(Rat(poly), point))
     except ZeroDivisionError:
         return ANY

@@ -52,6 +52,9 @@ class Branch:
         hidden = any(var in k.free for k in self.condition.vars if isinstance(k, Kernel))
         return None if hidden else poly.degree(var)
 
+    def value(self, of: Rat) -> Rat:
+        return substitute(of, self.solved)
+
     def with_condition(self, condition: Formula, mark: Formula = TRUE) -> Branch:
         return replace(self, condition=condition, marks=self.marks & mark)
 

@@ -49,7 +49,7 @@ class _Volterra:
                 slopes[i][j] = self.weights[i] * step / self.gaps[j]
         return [[(slopes[i][j] + slopes[j][i]) / 2 for j in range(size)] for i in range(size)]
 
-    def pinned(self, context: Formula) -> list[int] | None:
+    def pinned(self, context: Formula, effort: int) -> list[int] | None:
         """If V' <= 0 is shown: states that equal their equilibrium value wherever V' = 0."""
         size, derivative = len(self.gaps), self.derivative
         if solve(context & positive(derivative), GLANCE).point is not None:
@@ -59,11 +59,11 @@ class _Volterra:
                 form = self.quadratic_form(turn)
                 live = [i for i in range(size) if any(form[i])]
                 minors = (determinant(submatrix(form, live[:k], live[:k])) * (-1) ** k for k in range(1, len(live) + 1))
-                if all(implies(context, positive(minor)) for minor in minors):
+                if all(implies(context, positive(minor), min(effort, BRIEF)) for minor in minors):
                     return live
-        if not implies(context, atom(derivative, NONPOS), FULL if size > 2 else BRIEF):
+        if not implies(context, atom(derivative, NONPOS), effort):
             return None
-        return [i for i in range(size) if implies(context & nonzero(self.gaps[i]), negative(derivative))]
+        return [i for i in range(size) if implies(context & nonzero(self.gaps[i]), negative(derivative), min(effort, BRIEF))]
 
     def node(self) -> Node:
         phrasing, terms = self.space.phrasing, []
@@ -117,15 +117,16 @@ def _only_rest_point(space: Orthant, site: Site, context: Formula, derivative: R
     return False
 
 
-def _decreasing(space: Orthant, site: Site) -> Iterator[tuple[_Volterra, list[int]]]:
+def _decreasing(space: Orthant, site: Site, effort: int) -> Iterator[tuple[_Volterra, list[int]]]:
     """Functions of Volterra's type that never increase, with the states that V' = 0 pins."""
     if any(c.signs != POS for c in site.coordinates if c) or not space.smooth_up_to(site.absent):
         return
     for order in (1, 2):
-        for weights in dict.fromkeys(map(tuple, _weight_proposals(space, site, order))):
+        proposals = list(dict.fromkeys(map(tuple, _weight_proposals(space, site, order))))
+        for weights in proposals[: 2 if effort == GLANCE and not site.absent else None]:
             if all(w and implies(space.given, positive(w) & defined(w)) for w in weights):
                 function = _Volterra(space, site, order, weights)
-                pinned = function.pinned(space.region)
+                pinned = function.pinned(space.region, effort)
                 if pinned is not None:
                     yield function, pinned
 
@@ -140,9 +141,9 @@ def _remarks(space: Orthant, function: Node, derivative: Rat) -> tuple[Remark, .
 
 
 @lru_cache(maxsize=200)
-def lyapunov_attraction(space: Orthant, site: Site) -> Certificate | None:
+def lyapunov_attraction(space: Orthant, site: Site, effort: int) -> Certificate | None:
     basis = positivity(space)
-    for function, pinned in _decreasing(space, site) if basis else ():
+    for function, pinned in _decreasing(space, site, effort) if basis else ():
         context = space.region_closed_at(site.absent)
         # On a face, what was pinned inside must be shown again with the absent species at zero.
         if basis and _only_rest_point(space, site, context, function.derivative, [] if site.absent else pinned):
@@ -156,7 +157,7 @@ def lyapunov_attraction(space: Orthant, site: Site) -> Certificate | None:
 def trapping(space: Orthant, site: Site) -> Certificate | None:
     """Each solution stays in a compact set of positive states: it is bounded and persistent."""
     basis = positivity(space)
-    for function, _ in _decreasing(space, site) if basis and not site.absent else ():
+    for function, _ in _decreasing(space, site, GLANCE) if basis and not site.absent else ():
         assert basis
         remarks = _remarks(space, function.node(), function.derivative)
         return Certificate("bounded() and persistent()", "invariance of sublevel sets", remarks, (basis,))

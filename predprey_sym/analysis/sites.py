@@ -19,6 +19,7 @@ from ..algebra.poly import ANY, NIL, NONNEG, POS, ZERO, Rat, Var, rat
 from ..algebra.triangular import Branch, branches
 from ..errors import OutOfReach
 from ..language.arithmetic import Arithmetic, Undefined
+from ..language.syntax import Node, compare, conjunction, coordinate, number
 from .linear import Spectrum
 from .system import System
 
@@ -41,6 +42,12 @@ class Site:
         """The states that are zero here and cannot be negative."""
         pairs = enumerate(zip(self.coordinates, self.system.states, strict=True))
         return [i for i, (value, state) in pairs if not value and state.signs == NONNEG]
+
+    @property
+    def face(self) -> Node:
+        """Which coordinates are zero and which positive."""
+        pairs = zip(self.system.states, self.coordinates, strict=True)
+        return conjunction(compare(coordinate(self.name, x.name), ">" if c else "==", number(0)) for x, c in pairs if x.signs == NONNEG)
 
     @cached_property
     def branches(self) -> list[Branch]:

@@ -13,7 +13,7 @@ from ..algebra.formula import (
 from ..algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, UNIT, Rat, rat
 from ..errors import OutOfReach
 from .syntax import Node
-from .validation import printed_number, quoted
+from .validation import entries, printed_last, printed_number, quoted
 
 _SIGNS = {"<": NEG, "<=": NONPOS, ">": POS, ">=": NONNEG}
 
@@ -50,10 +50,6 @@ def entrywise(operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
 
 def flattened(value: Any) -> list[Any]:
     return [leaf for entry in value for leaf in flattened(entry)] if isinstance(value, list) else [value]
-
-
-def entries(node: Node) -> list[Node]:
-    return [leaf for arg in node.args for leaf in entries(arg)] if node.op == "list" else [node]
 
 
 def square_root(value: Rat) -> Complex:
@@ -195,15 +191,6 @@ class Arithmetic:
         if node.op in ("and", "or"):
             return (all_of if node.op == "and" else any_of)([self.condition(arg) for arg in node.args])
         raise OutOfReach(f"{quoted(node)} cannot be used here")
-
-
-def printed_last(left: Node, right: Node) -> tuple[Node, Node]:
-    """The two sides of `~=`, with the printed numbers on the right."""
-
-    def printed(side: Node) -> bool:
-        return all(map(printed_number, entries(side)))
-
-    return (right, left) if printed(left) and not printed(right) else (left, right)
 
 
 def printed_entries(side: Node, count: int) -> list[Node]:

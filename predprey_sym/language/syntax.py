@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -71,6 +71,18 @@ class Node:
 
     def mentions(self, *words: str) -> bool:
         return any(node.is_call(*words) for node in self.walk())
+
+    def presupposed(self, equilibria: Container[str]) -> list[str]:
+        """The named equilibria that this is about. Counting one does not presuppose it."""
+        if self.op == "name":
+            return [self.text] if self.text in equilibria else []
+        inner = () if self.is_call(*COUNTING, "possible") else self.args
+        return list(dict.fromkeys(key for arg in inner for key in arg.presupposed(equilibria)))
+
+    @property
+    def follows_solution(self) -> bool:
+        """Whether a solution occurs at some time after its start."""
+        return any(node.op == "at" and node.args[0].text != "0" for node in self.walk())
 
     @property
     def names(self) -> list[str]:

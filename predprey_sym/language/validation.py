@@ -193,3 +193,18 @@ def printed_number(node: Node) -> tuple[tuple[Fraction, Fraction], tuple[Fractio
         parts[imaginary] = (sign * digits.value * scale, unit * scale)
     absent = (Fraction(0), next(iter(parts.values()))[1])
     return parts.get(False, absent), parts.get(True, absent)
+
+
+def entries(node: Node) -> list[Node]:
+    return [leaf for arg in node.args for leaf in entries(arg)] if node.op == "list" else [node]
+
+
+def printed_last(left: Node, right: Node) -> tuple[Node, Node]:
+    """The two sides of `~=`, with the printed numbers on the right."""
+
+    def printed(side: Node) -> bool:
+        return all(map(printed_number, entries(side)))
+
+    return (right, left) if printed(left) and not printed(right) else (left, right)
+
+

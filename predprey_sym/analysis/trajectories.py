@@ -1,0 +1,163 @@
+"""Validated integration: Taylor's method on balls, for a model whose numbers are all given.
+
+The error is carried as a radius in the maximum norm, which grows no faster than the logarithmic norm
+of the Jacobian allows (Dahlquist). High precision pays for the pessimism of that bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from flint import arb, arb_series, ctx, fmpq
+
+from ..algebra import numbers
+from ..algebra.kernels import Deferred, Exp, Kernel, Log, Root, kernels_of
+from ..algebra.poly import ANY, Poly, Rat, Var
+from ..errors import OutOfReach
+from .system import System
+
+_ORDER, _BITS, _MOST_STEPS = 24, 256, 1500
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    time: Any
+    state: list[Any]
+
+
+@contextmanager
+def _series_length(length: int) -> Iterator[None]:
+    earlier, ctx.cap = ctx.cap, length
+    try:
+        with ctx.workprec(_BITS):
+            yield
+    finally:
+        ctx.cap = earlier
+
+
+def _on_series(value: Rat, known: dict[Var, Any]) -> Any:
+    def of(poly: Poly) -> Any:
+        result = arb_series([])
+        for powers, coefficient in poly.terms():
+            term = arb_series([arb(coefficient)])
+            for var, exponent in zip(poly.vars, powers, strict=True):
+                for _ in range(exponent):
+                    term = term * known[var]
+            result = result + term
+        return result
+
+    for kernel in kernels_of(value.vars):
+        if kernel not in known:
+            known[kernel] = _kernel_on_series(kernel, [_on_series(arg, known) for arg in kernel.args])
+    return of(value.num) / of(value.den) if value.den.vars else of(value.num)
+
+
+def _kernel_on_series(kernel: Kernel, args: list[Any]) -> Any:
+    if not kernel.free:
+        return arb_series([numbers.ball(Rat(Poly.variable(kernel)))])
+    if isinstance(kernel, Exp):
+        return args[0].exp()
+    logarithm = args[0].log() if isinstance(kernel, Root) else (args[0] * args[0]).log() / 2
+    if isinstance(kernel, Log):
+        return logarithm
+    return (logarithm / args[1] if isinstance(kernel, Root) else logarithm * args[1]).exp()
+
+
+def _taylor(system: System, state: Sequence[Any]) -> list[list[Any]]:
+    """The Taylor coefficients of the solutions through `state`, by Picard's iteration."""
+    series = [[x] for x in state]
+    for length in range(1, _ORDER + 1):
+        with _series_length(length):
+            known = {x: arb_series(c) for x, c in zip(system.states, series, strict=True)}
+            for coefficients, f in zip(series, system.field, strict=True):
+                coefficients.append(_on_series(f, known)[length - 1] / length)
+    return series
+
+
+def _horner(coefficients: Sequence[Any], at: Any) -> Any:
+    result = arb(0)
+    for c in reversed(coefficients):
+        result = result * at + c
+    return result
+
+
+def _step(system: System, centre: list[Any], radius: Any, series: list[list[Any]], h: Any) -> tuple[list[Any], Any] | None:
+    span = arb(0).union(arb(h))
+    swept = [_horner(c[:-1], span) for c in series]
+    margins = [s.rad() / 8 + abs(x) * arb(2) ** -60 + 64 * radius + arb(2) ** -200 for s, x in zip(swept, centre, strict=True)]
+    box = [s + arb(0, m.upper()) for s, m in zip(swept, margins, strict=True)]
+    remainders = [c[-1] * arb(h) ** _ORDER for c in _taylor(system, box)]
+    place = dict(zip(system.states, box, strict=True))
+    rows = [[numbers.ball(entry, place) for entry in row] for row in system.jacobian]
+    growth = arb(0)
+    for i, row in enumerate(rows):
+        growth = growth.max(sum((e if i == j else abs(e) for j, e in enumerate(row)), arb(0)).upper())
+    radius = (radius * (growth * h).exp()).upper()
+    # Neither the central solution nor its neighbours can reach the side of the box.
+    if not all(abs(r) + radius < m / 2 and abs(r) < (abs(x) + 1) * arb(2) ** -50 for r, m, x in zip(remainders, margins, centre, strict=True)):
+        return None
+    ends = [_horner(c[:-1], arb(h)) + r for c, r in zip(series, remainders, strict=True)]
+    return [end.mid() for end in ends], (radius + max(end.rad() for end in ends)).upper()
+
+
+def enclosures(system: System, until: Any = None) -> Iterator[Enclosure]:
+    """Boxes that hold the solution at rising times, for as long as they stay useful."""
+    with ctx.workprec(_BITS):
+        start = [numbers.ball(x) for x in system.initial]
+    centre, radius, now, h = [x.mid() for x in start], max(x.rad() for x in start), fmpq(0), fmpq(1, 16)
+    for _ in range(_MOST_STEPS):
+        with ctx.workprec(_BITS):
+            try:
+                series = _taylor(system, centre)
+            except (ValueError, ZeroDivisionError):
+                return
+            for _ in range(40):
+                h = h if until is None else min(h, until - now)
+                try:
+                    if found := _step(system, centre, radius, series, h):
+                        break
+                except (ValueError, ZeroDivisionError):
+                    pass
+                h /= 2
+            else:
+                return
+            (centre, radius), now = found, now + h
+            state = [x + arb(0, radius) for x in centre]
+            h = (arb(h) * 1.25).mid().fmpq()
+        yield Enclosure(now, state)
+        if now == until or not radius < max(abs(x).upper() for x in centre) / 100:
+            return
+
+
+@lru_cache(maxsize=20)
+def _state_at(system: System, time: Rat) -> list[Any]:
+    for enclosure in enclosures(system, time.number):
+        if enclosure.time == time.number:
+            return enclosure.state
+    raise OutOfReach("the validated integration did not reach that time")
+
+
+class _Enclosed(Deferred):
+    enclosure: Any
+
+    def ball(self, args: Sequence[Any]) -> Any:
+        return self.enclosure
+
+
+def is_numeric(system: System) -> bool:
+    return not system.parameters and not any(x.free for x in system.initial)
+
+
+def flow_value(system: System, index: int, time: Rat) -> Rat:
+    """One state at a rational time."""
+    if not time:
+        return system.initial[index]
+    if not is_numeric(system) or time.number is None or time.number < 0:
+        raise OutOfReach("no closed form was found for the solution")
+    kernel = _Enclosed.of(signs=ANY, label=f"{system.field}{system.initial}{index}@{time}")
+    kernel.enclosure = _state_at(system, time)[index]
+    return Rat(Poly.variable(kernel))
