@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +15,7 @@ from .formula import Atom, Formula, Junction
 from .points import Point, holds
 from .poly import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Poly, Var, rat
 
+_LOGS: list[list[str]] = []
 _RELATIONS = {NEG: "<", ZERO: "=", POS: ">", NONPOS: "<=", NONNEG: ">=", NONZERO: "distinct"}
 
 
@@ -62,6 +64,16 @@ def scale_free(formula: Formula) -> list[Var]:
     return [var for j, var in enumerate(ordered) if j not in pivots and var.signs == POS]
 
 
+@contextmanager
+def logged_proofs() -> Iterator[list[str]]:
+    """Collect the questions that z3 finds unsatisfiable, so that another solver can recheck them."""
+    _LOGS.append([])
+    try:
+        yield _LOGS[-1]
+    finally:
+        _LOGS.pop()
+
+
 def ask_z3(formula: Formula, work: int, seconds: float, seed: int) -> Point | bool | None:
     """A checked point, False if there is none, or None if z3 gave up."""
     import z3
@@ -76,6 +88,9 @@ def ask_z3(formula: Formula, work: int, seconds: float, seed: int) -> Point | bo
         answer = solver.check()
     except z3.Z3Exception:
         return None
+    if answer == z3.unsat:
+        for log in _LOGS:
+            log.append(smtlib(formula))
     if answer != z3.sat:
         return False if answer == z3.unsat else None
     model = solver.model()

@@ -41,9 +41,8 @@ def all_present(system: System) -> Formula:
     return all_of(positive(rat(x)) for x in system.states)
 
 
-def _rivals(system: System, apart_from: Site | None) -> Evidence:
+def rivals(system: System, apart_from: Site | None) -> Iterator[tuple[Site, Formula]]:
     """Equilibria at which some positive solution ends: on the boundary, or anywhere but `apart_from`."""
-    known, found = [], []
     for site in feasible_sites(system, RIVAL):
         if site.absent:
             if not (system.is_rational and keeps_orthant(system)):
@@ -58,9 +57,13 @@ def _rivals(system: System, apart_from: Site | None) -> Evidence:
         draws &= all_of(positive(c) for c in site.coordinates if c)
         if apart_from:
             draws &= any_of(nonzero(a - b) for a, b in zip(site.coordinates, apart_from.coordinates, strict=True))
-        found.append(site.condition & draws)
-        known += [b.condition & draws.subs(b.solved) for b in site.branches if b.explicit]
-    return Evidence(FALSE, any_of(known), any_of(found))
+        yield site, draws
+
+
+def _against(system: System, apart_from: Site | None) -> Evidence:
+    found = list(rivals(system, apart_from))
+    known = (b.condition & draws.subs(b.solved) for site, draws in found for b in site.branches if b.explicit)
+    return Evidence(FALSE, any_of(known), any_of(site.condition & draws for site, draws in found))
 
 
 @dataclass
@@ -113,20 +116,20 @@ class Global:
         return Evidence(self._by_trapping(), self._where(escape, TRUE))
 
     def persistent(self) -> Evidence:
-        rivals = _rivals(self.system, None)
+        against = _against(self.system, None)
         holds = self._where(persistence, TRUE)
         if holds is FALSE and self.given is not None:
             holds = self._by_trapping()
-        return Evidence(holds, rivals.fails, rivals.counterexample | leaves_orthant(self.system))
+        return Evidence(holds, against.fails, against.counterexample | leaves_orthant(self.system))
 
     def globally_stable(self, site: Site) -> Evidence:
-        rivals, linear = _rivals(self.system, site), site.spectrum_within
+        against, linear = _against(self.system, site), site.spectrum_within
         unstable = linear.growing.surely if self.given is None else ~local(site).stable.maybe
         guards = [linear.stable]
         if self.given is not None and impossible(self.given & linear.growing.surely):
             guards.insert(0, TRUE)
         holds = self._where(lambda space: self._attraction(space, site, BRIEF), *guards)
-        return Evidence(holds, (unstable & site.smooth) | rivals.fails, rivals.counterexample)
+        return Evidence(holds, (unstable & site.smooth) | against.fails, against.counterexample)
 
     def _acyclic(self, space: Orthant, site: Site) -> Certificate | None:
         factor = integrating_factor(self.system)

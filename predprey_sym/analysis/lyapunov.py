@@ -164,6 +164,15 @@ def trapping(space: Orthant, site: Site) -> Certificate | None:
     return None
 
 
+def self_limiting(site: Site) -> Iterator[Formula]:
+    """That no species grows more slowly alone and rare than at the equilibrium: a likely condition."""
+    system = site.system
+    for x, f, level in zip(system.states, system.field, site.coordinates, strict=True):
+        rare = site.at(substitute(f / rat(x), {x: NIL}))
+        if rare or not level:
+            yield positive(rare) if level else negative(rare)
+
+
 def supplied_lyapunov(space: Orthant, site: Site, value: Rat, shown: Node) -> Certificate | None:
     """Verify a user's function: a sum of wells, each in one state."""
     basis, function = positivity(space), space.of(value)

@@ -67,8 +67,8 @@ def keeps_orthant(system: System) -> bool:
     return positivity(orthant(system, system.assumed)) is not None
 
 
-def leaves_orthant(system: System) -> Formula:
-    """That the field points outward at some boundary point, whose coordinates are new unknowns."""
+def exits(system: System) -> list[tuple[Formula, tuple[Rat, ...]]]:
+    """Boundary points, with new unknowns as coordinates, and that the field points outward there."""
     cases = []
     for i in range(system.size):
         point = [NIL if i == j else rat(Var(f"exit.{x.name}")) for j, x in enumerate(system.states)]
@@ -77,5 +77,9 @@ def leaves_orthant(system: System) -> Formula:
         except ZeroDivisionError:
             continue
         clear = [atom(substitute(Rat(p), system.place(point)), NEG | POS) for p in system.domain.polys]
-        cases.append(outward & system.admissible(point) & ~any_of(~c for c in clear))
-    return any_of(cases) if system.is_rational else FALSE
+        cases.append((outward & system.admissible(point) & ~any_of(~c for c in clear), tuple(point)))
+    return cases if system.is_rational else []
+
+
+def leaves_orthant(system: System) -> Formula:
+    return any_of(condition for condition, _ in exits(system))

@@ -53,6 +53,11 @@ class Site:
     def branches(self) -> list[Branch]:
         return branches(self.condition & self.system.assumed, self.unknowns)
 
+    @property
+    def explicit(self) -> bool:
+        """Whether one formula in the parameters gives the coordinates."""
+        return len(self.branches) == 1 and self.branches[0].explicit
+
     def at(self, value: Rat) -> Rat:
         try:
             return substitute(value, self.system.place(self.coordinates))

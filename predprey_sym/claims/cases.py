@@ -159,7 +159,7 @@ def _has_hyperbolic(cases: list[Case], name: str) -> bool:
 def in_parameters(formula: Formula, sites: Mapping[str, Site]) -> Formula:
     """`formula` with the coordinates of each equilibrium written out, where one formula gives them."""
     for site in sites.values():
-        if len(site.branches) == 1 and site.branches[0].explicit:
+        if site.explicit:
             formula = formula.subs(site.branches[0].solved)
     return formula
 

@@ -10,9 +10,12 @@ from ..algebra.elimination import linear_step
 from ..algebra.formula import NO, UNKNOWN, YES, Formula, Truth, all_of, nonzero, zero
 from ..algebra.kernels import kernels_of
 from ..algebra.points import Point
-from ..algebra.poly import ZERO, Rat
+from ..algebra.poly import ZERO, Rat, rat
 from ..analysis.basins import validated_limit
-from ..analysis.system import System, system_of
+from ..analysis.system import TIME, System, system_of
+from random import Random
+from ..algebra.sampling import draw
+from ..language.phrasing import constant_node
 from ..analysis.trajectories import is_numeric
 from ..language.records import Claim
 from ..language.remarks import Certificate
@@ -21,9 +24,9 @@ from ..language.syntax import (
 )  # fmt: skip
 from .cases import Case, Implication, cases_of
 from .limit_points import no_such_limit
+from .results import PROVED, REFUTED, SUPPORTED, UNDECIDED, VACUOUS
 from .recheck import accepts_witness, confirm, fixed_at, probe_at
 
-PROVED, REFUTED, VACUOUS, SUPPORTED, UNDECIDED = "proved", "refuted", "vacuous", "supported", "undecided"
 # When cases differ, the verdict that comes first here stands.
 _PRECEDENCE = (REFUTED, UNDECIDED, SUPPORTED, PROVED, VACUOUS)
 _TRIALS = 12
@@ -62,6 +65,8 @@ class Prover:
 
     claim: Claim
     quick: bool = False
+    # Whether a limit that simulation agrees with is worth a validated integration.
+    validates: bool = False
 
     def decide(self) -> Finding:
         assert self.claim.statement is not None
@@ -71,7 +76,7 @@ class Prover:
         left, right = statement.args if statement.op in IMPLICATIONS else (statement, TRUE_NODE)
         pairs = {"only if": [(left, right)], "iff": [(right, left), (left, right)]}.get(statement.op, [(right, left)])
         both = statement.op == "iff"
-        implications = [self._implication(system, given, then, TRUE_NODE if both else given) for given, then in pairs]
+        implications = [self.implication(system, given, then, TRUE_NODE if both else given) for given, then in pairs]
         finding = _merged(self._direction(implication, system) for implication in implications)
         if both and finding.verdict == VACUOUS:
             # Two sides that are both never true agree, so long as there is anything to speak of.
@@ -79,7 +84,7 @@ class Prover:
             return replace(self._direction(nothing, system), cases=finding.cases)
         return finding
 
-    def _implication(self, system: System, given: Node, then: Node, scope: Node) -> Implication:
+    def implication(self, system: System, given: Node, then: Node, scope: Node) -> Implication:
         def possible(inner: Node) -> Truth:
             verdict = self._somewhere(system, inner).verdict
             if verdict == PROVED and given != TRUE_NODE and not given.mentions("possible"):
@@ -92,7 +97,7 @@ class Prover:
 
     def _somewhere(self, system: System, inner: Node) -> Finding:
         """`possible(A)` is the opposite of the claim `not A`."""
-        implication = self._implication(system, TRUE_NODE, Node("not", (inner,)), inner)
+        implication = self.implication(system, TRUE_NODE, Node("not", (inner,)), inner)
         on_border = inner.mentions(*LOCAL_PREDICATES[5:])
         finding = self._direction(implication, system, frozenset() if on_border else None)
         if finding.verdict == SUPPORTED:
@@ -164,11 +169,12 @@ class Prover:
 
     def _by_limit_sets(self, case: Case) -> Finding | None:
         point = solve(case.lowered.premise.surely, BRIEF).point
-        if point is None or probe_at(case, point, experiment=True).holds(case.implication.conclusion):
+        if point is None:
             return None
-        if certificate := no_such_limit(case):
+        agrees = probe_at(case, point, experiment=True).holds(case.implication.conclusion)
+        if not agrees and (certificate := no_such_limit(case)):
             return Finding(REFUTED, case, point, (certificate,)) if accepts_witness(case, point) else None
-        found = None if self.quick else validated_limit(case.system)
+        found = validated_limit(case.system) if (self.validates if agrees else not self.quick) else None
         return found and self._exactly(replace(case, deep=False, limit=found), BRIEF)
 
     def _by_trials(self, case: Case) -> Finding:
@@ -204,12 +210,6 @@ class Prover:
 
 
 def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
-    from random import Random
-
-    from ..algebra.poly import rat
-    from ..algebra.sampling import draw
-    from ..analysis.system import TIME
-
     system, implication = case.system, case.implication
     loose = {*system.parameters, *(v for x in system.initial if implication.uses_start for v in x.free)}
     loose |= {TIME} if "t" in implication.whole.rewritten(lambda n: TRUE_NODE if n.is_call("limit") else None).names else set()
@@ -221,9 +221,6 @@ def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
 
 
 def _at_time(implication: Implication, point: Point) -> Implication:
-    from ..analysis.system import TIME
-    from ..language.phrasing import constant_node
-
     if TIME not in point or implication.whole.mentions("limit", "rate"):
         return implication
     time = {"t": constant_node(point[TIME])[0]}
@@ -231,8 +228,6 @@ def _at_time(implication: Implication, point: Point) -> Implication:
 
 
 def _with_time(finding: Finding, implication: Implication, point: Point) -> Finding:
-    from ..analysis.system import TIME
-
     assert finding.case is not None and finding.point is not None
     timed = finding.case.implication is not implication
     return replace(finding, point={**finding.point, TIME: point[TIME]}) if timed else finding

@@ -17,6 +17,7 @@ from ..analysis.sites import picked_by
 from ..analysis.system import TIME, System
 from ..errors import Disagreement
 from ..language.syntax import COUNTING, Node, number
+from ..language.phrasing import constant_node
 from ..language.text import as_text
 from .cases import Case
 
@@ -98,8 +99,6 @@ def _evaluate(case: Case, point: Point, probe: Probe) -> bool | None:
 
 
 def _shown(case: Case, point: Point) -> str:
-    from ..language.phrasing import constant_node
-
     return ", ".join(f"{key} = {as_text(constant_node(value)[0])}" for key, value in named_values(case, point).items())
 
 
@@ -133,8 +132,3 @@ def confirm(case: Case, first: Point) -> int:
         if _evaluate(case, point, replace(probe, simulates=tame)) is False:
             raise Disagreement(f"the exact route proves the claim, but it fails numerically at {_shown(case, point)}")
     return len(points)
-
-
-def rival_at(case: Case, point: Point) -> dict[str, Rat]:
-    """The coordinates of the rival equilibrium in a counterexample to a global word, if any."""
-    return {var.name: value for var, value in point.items() if var.name.startswith(f"{RIVAL}.")}

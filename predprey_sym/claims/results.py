@@ -1,0 +1,45 @@
+"""The result of checking one claim: plain data, which can cross between processes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..language.records import Assignments, Claim
+from ..language.remarks import Certificate, Remark
+from ..language.syntax import Node
+
+PROVED, SUPPORTED, REFUTED = "proved", "supported", "refuted"
+VACUOUS, UNDECIDED, UNCHECKED = "vacuous", "undecided", "unchecked"
+VERDICTS = (PROVED, SUPPORTED, REFUTED, VACUOUS, UNDECIDED, UNCHECKED)
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A comparison or predicate, with abbreviations written out, and its truth at the witness."""
+
+    leaf: Node
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    claim: Claim
+    verdict: str
+    reason: str
+    witness: Assignments | None = None
+    evidence: tuple[Remark, ...] = ()
+    observations: tuple[Observation, ...] = ()
+    # "always", "region" or "thin", for a refutation whose extent is known.
+    fails: str | None = None
+    border: Node | None = None
+    certificates: tuple[Certificate, ...] = ()
+    correction: Node | None = None
+    edit: str | None = None
+    # Of the stated condition; None if there is none, or if that was not settled.
+    sufficient: bool | None = None
+    necessary: bool | None = None
+    # The exact form of a true claim whose condition asks for more than is needed.
+    sharper: Node | None = None
+    internal_error: bool = False
+    # The questions that z3 found unsatisfiable, as SMT-LIB, if they were asked for.
+    proofs: tuple[str, ...] = ()
