@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
+from math import lcm
 from typing import Any, Self
 
 from flint import arb, fmpq, fmpz
@@ -199,6 +200,16 @@ def log(value: Rat) -> Rat:
         else:
             result += rat(Log.of(Rat(factor), signs=ANY)) * count
     return result
+
+
+def joined_logs(poly: Poly) -> list[tuple[Log, int]] | None:
+    """Whole weights, if the logarithms in `poly` occur only through one weighted sum."""
+    logs = [var for var in poly.vars if isinstance(var, Log)]
+    ratios = [Rat(poly.derivative(k), poly.derivative(logs[0])).number for k in logs]
+    if len(logs) < 2 or any(r is None or r.q > 6 or abs(r) > 12 for r in ratios):
+        return None
+    scale = lcm(*(int(r.q) for r in ratios))
+    return [(k, int((r * scale).p)) for k, r in zip(logs, ratios, strict=True)]
 
 
 def exp(value: Rat) -> Rat:

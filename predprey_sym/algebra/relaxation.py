@@ -11,8 +11,8 @@ from itertools import combinations
 
 from . import numbers
 from .formula import Formula, all_of, any_of, atom, defined, product_atom, zero
-from .kernels import Deferred, Exp, Kernel, Log, Power, Root, kernels_of
-from .poly import NEG, POS, ZERO, Poly, Rat, Var, compose, rat
+from .kernels import Deferred, Exp, Kernel, Log, Power, Root, joined_logs, kernels_of
+from .poly import NEG, POS, ZERO, Poly, Rat, Var, compose, product, rat, total
 
 _MOST_PAIRED = 4
 
@@ -29,6 +29,8 @@ def relaxed(formula: Formula, inequalities: bool) -> Formula:
     facts += [_commensurable(a, b) for a, b in pairs]
     if inequalities:
         facts += [fact for kernel in kernels for fact in _bounds(kernel)]
+        for weights in filter(None, map(joined_logs, formula.polys)):
+            facts.append(_log_bounds(total(rat(k) * n for k, n in weights), product(k.args[0] ** n for k, n in weights)))
         for a, b in pairs:
             if sum(type(k) is type(a) for k in kernels) <= _MOST_PAIRED:
                 facts += _comparisons(a, b)

@@ -13,7 +13,7 @@ from . import numbers
 from .enclosure import roots_by_sign_change
 from .finite import NotFinite, solutions
 from .formula import FALSE, TRUE, Formula
-from .kernels import Kernel
+from .kernels import Deferred, Kernel
 from .points import Point, holds, holds_at_rationals
 from .poly import NEG, ZERO, Poly, Var, rat
 
@@ -86,7 +86,8 @@ def _solve_slice(formula: Formula, kept: Sequence[Var]) -> Iterator[Point]:
 
 def simplified_point(formula: Formula, point: Point) -> Point:
     """Round rational coordinates, one at a time, for as long as the formula stays true."""
-    if formula.equations or any(value.number is None for value in point.values()):
+    costly = formula.size > 200 or any(isinstance(var, Deferred) for var in formula.vars)
+    if costly or formula.equations or any(value.number is None for value in point.values()):
         return point
     values = {var: value.number for var, value in point.items()}
     for var in [*values, *values]:

@@ -84,11 +84,11 @@ def _cover(formula: Formula, context: Formula, effort: int) -> Formula | None:
         signs = {poly: sign_at(poly, point) for poly in formula.polys}
         if ANY in signs.values():
             return None
-        terms.append(_widened(signs, sorted(signs, key=lambda p: -len(p)), failing, effort))
+        terms.append(_widened(signs, sorted(signs, key=lambda p: -len(p)), context, failing, effort))
     return None
 
 
-def _widened(signs: dict[Poly, int], order: Sequence[Poly], failing: Formula, effort: int) -> Formula:
+def _widened(signs: dict[Poly, int], order: Sequence[Poly], context: Formula, failing: Formula, effort: int) -> Formula:
     def term(choice: dict[Poly, int]) -> Formula:
         return all_of(atom(Rat(poly), sign) for poly, sign in choice.items())
 
@@ -96,7 +96,8 @@ def _widened(signs: dict[Poly, int], order: Sequence[Poly], failing: Formula, ef
     for dropping in (True, False):
         for poly in order:
             for option in [ANY] if dropping else wider.get(signs[poly], []):
-                changes = dropping or not impossible(term(signs | {poly: option & ~signs[poly]}), GLANCE)
+                # A wider relation that lets in nothing new would only mislead.
+                changes = dropping or not impossible(term(signs | {poly: option & ~signs[poly]}) & context, effort)
                 if changes and impossible(term(signs | {poly: option}) & failing, effort):
                     signs[poly] = option
                     break

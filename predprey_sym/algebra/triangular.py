@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from .decide import GLANCE, impossible
 from .elimination import Step, kernel_step, linear_step, linear_unknowns
-from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, in_range, nonzero, propagated, zero
+from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, in_range, nonzero, product_atom, propagated, zero
 from .kernels import Kernel, Root, kernels_of, substitute
 from .poly import NONNEG, POS, ZERO, Poly, Rat, Var, rat
 
@@ -28,6 +28,8 @@ class Branch:
     solved: dict[Var, Rat] = field(default_factory=dict)
     # The choices that tell this branch from the others.
     marks: Formula = TRUE
+    # Each unknown as it was solved for, in terms of those that were then left.
+    trail: tuple[tuple[Var, Rat], ...] = ()
 
     @property
     def equations(self) -> list[Poly]:
@@ -55,6 +57,21 @@ class Branch:
     def value(self, of: Rat) -> Rat:
         return substitute(of, self.solved)
 
+    def eliminated(self, formula: Formula) -> Formula | None:
+        """`formula` on this branch in the parameters alone, if substituting and reducing do that."""
+        formula = formula.subs(self.solved)
+        if self.degree and not kernels_of(formula.vars):
+            (var,), (equation,) = self.unknowns, self.equations
+            lead = Rat(equation.coefficients(var)[-1])
+
+            def lowered(poly: Poly) -> Rat:
+                remainder, steps = poly.pseudo_remainder(equation, var)
+                return Rat(remainder) / lead**steps
+
+            if not lead.signs & ZERO and formula.size < 100:
+                formula = formula.mapped(lambda a: product_atom(map(lowered, a.factors), a.signs))
+        return formula if set(formula.free).isdisjoint(self.unknowns) else None
+
     def with_condition(self, condition: Formula, mark: Formula = TRUE) -> Branch:
         return replace(self, condition=condition, marks=self.marks & mark)
 
@@ -62,7 +79,7 @@ class Branch:
         solved = {v: substitute(e, {step.var: step.value}) for v, e in self.solved.items()}
         unknowns = (*(v for v in self.unknowns if v != step.var), *new)
         marks = self.marks & nonzero(step.pivot)
-        return Branch(step.formula, unknowns, {**solved, step.var: step.value}, marks)
+        return Branch(step.formula, unknowns, {**solved, step.var: step.value}, marks, (*self.trail, (step.var, step.value)))
 
 
 @lru_cache(maxsize=2000)

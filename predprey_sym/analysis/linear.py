@@ -10,18 +10,18 @@ from collections.abc import Sequence
 from functools import cache, cached_property, reduce
 
 from ..algebra.formula import (
-    FALSE, NO, TRUE, Formula, Truth, all_of, any_of, atom, every, negative, nonzero, positive, some, zero,
+    FALSE, NO, TRUE, YES, Formula, Truth, all_of, any_of, atom, every, negative, nonzero, positive, some, zero,
 )  # fmt: skip
 from ..algebra.matrices import Matrix, characteristic_factors, convolve, determinant, diagonal_blocks, submatrix
-from ..algebra.poly import NIL, NONNEG, UNIT, Rat, rat, total
+from ..algebra.poly import NEG, NIL, NONNEG, UNIT, Rat, rat, total
 from ..language.arithmetic import Complex, square_root
 
 
 class Factor:
     """A monic polynomial z**n + a[1]*z**(n-1) + ... + a[n]."""
 
-    def __init__(self, coefficients: Sequence[Rat]) -> None:
-        self.a = list(coefficients)
+    def __init__(self, coefficients: Sequence[Rat], known_stable: bool = False) -> None:
+        self.a, self.known_stable = list(coefficients), known_stable
         self.degree = len(self.a) - 1
         self.hurwitz = cache(self._hurwitz)
 
@@ -42,11 +42,13 @@ class Factor:
 
     @cached_property
     def stable(self) -> Formula:
-        return all_of(map(positive, self.tests))
+        return TRUE if self.known_stable else all_of(map(positive, self.tests))
 
     @cached_property
     def growing(self) -> Truth:
         """A root has a positive real part. Otherwise the polynomial is a limit of stable ones."""
+        if self.known_stable:
+            return NO
         surely = any_of(map(negative, self.tests))
         return Truth.exactly(surely) if self.degree <= 3 else Truth(surely, ~self.stable)
 
@@ -63,7 +65,7 @@ class Factor:
     def pair(self) -> Truth:
         """There are roots +-i*omega with omega > 0; in `surely`, just one simple pair."""
         n = self.degree
-        if n == 1:
+        if n == 1 or self.known_stable:
             return NO
         opposite = zero(self.hurwitz(n - 1))
         if opposite is FALSE:
@@ -74,7 +76,7 @@ class Factor:
 
     @cached_property
     def hyperbolic(self) -> Truth:
-        return Truth.exactly(nonzero(self.a[-1])) & ~self.pair
+        return Truth.exactly(TRUE if self.known_stable else nonzero(self.a[-1])) & ~self.pair
 
     @cached_property
     def hopf(self) -> Truth:
@@ -107,13 +109,32 @@ class Factor:
         return [Complex(-self.a[1] / 2).plus(half_gap.scaled(side)) for side in (1, -1)]
 
 
+def is_sign_stable(block: Matrix) -> bool:
+    """Whether the signs alone make a connected block stable, as in a food chain (Quirk and Ruppert).
+
+    On a tree of predator-prey links a weighted sum of squares never rises. It stays level only with
+    the damped species at rest, and a resting species holds its last moving neighbour at rest too.
+    """
+    indices = range(len(block))
+    links = [{j for j in indices if j != i and (block[i][j] or block[j][i])} for i in indices]
+    if sum(map(len, links)) != 2 * (len(block) - 1) or any(block[i][i] and block[i][i].signs != NEG for i in indices):
+        return False
+    if any((block[i][j] * block[j][i]).signs != NEG for i in indices for j in links[i]):
+        return False
+    resting = {i for i in indices if block[i][i]}
+    while forced := {j for i in resting if len(moving := links[i] - resting) == 1 for j in moving}:
+        resting |= forced
+    return len(resting) == len(block)
+
+
 class Spectrum:
     """The characteristic polynomial of a matrix, split by triangular blocks and then by factoring."""
 
     def __init__(self, matrix: Matrix) -> None:
         self.matrix = matrix
         self.blocks = diagonal_blocks(matrix)
-        self.factors = [Factor(f) for b in self.blocks for f in characteristic_factors(submatrix(matrix, b, b))]
+        parts = [submatrix(matrix, block, block) for block in self.blocks]
+        self.factors = [Factor(f, is_sign_stable(part)) for part in parts for f in characteristic_factors(part)]
 
     @cached_property
     def charpoly(self) -> list[Rat]:
@@ -125,7 +146,7 @@ class Spectrum:
 
     @cached_property
     def repelling(self) -> Formula:
-        return all_of(factor.mirrored.stable for factor in self.factors)
+        return all_of(FALSE if f.known_stable else f.mirrored.stable for f in self.factors)
 
     @cached_property
     def hyperbolic(self) -> Truth:
@@ -137,7 +158,7 @@ class Spectrum:
 
     @cached_property
     def saddle(self) -> Truth:
-        return self.growing & some(factor.mirrored.growing for factor in self.factors)
+        return self.growing & some(YES if f.known_stable else f.mirrored.growing for f in self.factors)
 
     @cached_property
     def node(self) -> Formula:

@@ -30,7 +30,7 @@ def _boundary_repels(space: Orthant, apart_from: Site | None) -> bool:
         return False
     at_origin = [substitute(g, dict.fromkeys(space.inside, NIL)) for g in growth]
     exempt = apart_from is not None and len(apart_from.absent) == 2
-    if not implies(space.given, all_of(map(nonzero, at_origin)) & (TRUE if exempt else any_of(map(positive, at_origin)))):
+    if not implies(space.given, TRUE if exempt else any_of(map(positive, at_origin))):
         return False
     for resident, invader in ((0, 1), (1, 0)):
         own, other = (substitute(growth[i], {space.inside[invader]: NIL}) for i in (resident, invader))
@@ -45,7 +45,7 @@ def persistence(space: Orthant) -> Certificate | None:
     bounded = boundedness(space) if _boundary_repels(space, None) else None
     if bounded is None:
         return None
-    remark = Remark("The axes are invariant, the origin is hyperbolic and unstable, and the missing species grows at every other equilibrium on them.")
+    remark = Remark("The axes are invariant, and a missing species grows at every equilibrium on them.")
     return Certificate("persistent()", "the Butler-McGehee lemma", (remark,), (bounded,))
 
 

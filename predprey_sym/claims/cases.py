@@ -141,10 +141,18 @@ def _range_of(case: Case) -> Formula:
     return case.setting & scope.maybe & all_of(meaning.needs)
 
 
+def _with_numbers(site: Site) -> Site:
+    if not site.explicit or any(value.number is None for value in site.branches[0].solved.values()):
+        return site
+    return replace(site.subs(site.branches[0].solved), condition=site.branches[0].condition)
+
+
 def cases_of(implication: Implication, system: System, hyperbolic: frozenset[str] | None = None) -> list[Case]:
     """Unless told, leave out the non-hyperbolic cases of an equilibrium if it has any others."""
     names = implication.equilibria
     faces = [feasible_sites(system, key, picked_by(system, key)) for key in names]
+    if not system.parameters:
+        faces = [[_with_numbers(site) for site in options] for options in faces]
     cases = [Case(implication, system, dict(zip(names, chosen, strict=True))) for chosen in product(*faces)]
     if hyperbolic is None:
         hyperbolic = frozenset(key for key in implication.bordered if _has_hyperbolic(cases, key))
@@ -159,19 +167,27 @@ def _has_hyperbolic(cases: list[Case], name: str) -> bool:
 def in_parameters(formula: Formula, sites: Mapping[str, Site]) -> Formula:
     """`formula` with the coordinates of each equilibrium written out, where one formula gives them."""
     for site in sites.values():
-        if site.explicit:
-            formula = formula.subs(site.branches[0].solved)
+        if len(site.branches) == 1:
+            formula = site.branches[0].eliminated(formula) or formula
     return formula
+
+
+def context_in_parameters(context: Formula, sites: Mapping[str, Site]) -> Formula:
+    """As `in_parameters`, keeping the condition that the coordinates are feasible."""
+    for site in sites.values():
+        if site.explicit:
+            context = context.subs(site.branches[0].solved) & site.branches[0].condition
+    return context
 
 
 def _borders(case: Case) -> Iterator[Node]:
     for key in sorted(case.hyperbolic):
-        scope = in_parameters(_range_of(case), case.sites)
+        scope = context_in_parameters(_range_of(case), case.sites)
         border = in_parameters(~case.is_hyperbolic(key).surely, case.sites)
         parts = [part for part in border.disjuncts if not solve(scope & part, BRIEF).impossible]
         if parts:
             plain = all_of(part for part in scope.conjuncts if not any(isinstance(v, Deferred) or "#" in v for v in part.vars))
-            known = in_parameters(case.setting, case.sites)
+            known = context_in_parameters(case.setting, case.sites)
             short = shortened(any_of(parts), plain if plain.size < 60 else known)
             yield case.system.phrasing().condition(short if short is not TRUE else any_of(parts))
 

@@ -19,7 +19,7 @@ from ..language.records import Claim
 from ..language.syntax import (
     FALSE_NODE, IMPLICATIONS, LOCAL_PREDICATES, ORBIT_PREDICATES, TRUE_NODE, Node, call, compare, conjunction, number,
 )  # fmt: skip
-from .exact_conditions import exact_condition, sufficient_conditions
+from .exact_conditions import likely_condition, sufficient_conditions
 from .formula_repairs import Repair, repairs_of
 from .prover import Finding, Prover
 from .results import PROVED, REFUTED, SUPPORTED, VACUOUS
@@ -71,7 +71,7 @@ def strength(claim: Claim, verdict: str) -> tuple[bool | None, bool | None]:
 
 
 def _exact_form(claim: Claim, subject: Node) -> Node | None:
-    condition = exact_condition(claim, subject)
+    condition = likely_condition(claim, subject)
     if condition is None or condition == FALSE_NODE or condition == subject:
         return None
     if not any(n.op == "call" and n.text in (*LOCAL_PREDICATES, *ORBIT_PREDICATES, "exists", "count", "all_equilibria", "persistent") for n in subject.walk()):
@@ -88,6 +88,9 @@ def sharper(claim: Claim) -> Node | None:
         return None
     with suppress(OutOfReach):
         found = _exact_form(claim, sides[0])
+        # A long restatement of an inequality teaches nothing.
+        if found and found.op == "iff" and sides[0].op == "compare" and found.args[1].size > 10:
+            return None
         return found if found and quick_verdict(claim, found) == PROVED else None
     return None
 

@@ -84,7 +84,8 @@ def _everywhere(node: Node, rule: _Rule, names: Sequence[Node]) -> Iterator[Edit
     if node.op in ("sum", "mul", "neg", "inv", "pow") or node.is_call(*ELEMENTARY, "rate"):
         for i, arg in enumerate(node.args):
             for new, words in _everywhere(arg, rule, names):
-                yield node.with_args([*node.args[:i], new, *node.args[i + 1 :]]), words
+                spliced = new.args if new.op == node.op == "mul" and arg.op != "mul" else (new,)
+                yield node.with_args([*node.args[:i], *spliced, *node.args[i + 1 :]]), words
 
 
 def edits(node: Node, names: Sequence[Node]) -> Iterator[Edit]:

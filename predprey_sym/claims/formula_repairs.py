@@ -38,7 +38,7 @@ class FormulaRepairs:
     @cached_property
     def _points(self) -> list[dict[Var, Rat]]:
         premise = self.case.lowered.premise.surely
-        found = [solve(premise, GLANCE, seed).point for seed in (1, 2, 3, 4)] if premise.free else [{}] * 3
+        found = [solve(premise, GLANCE, seed).point for seed in range(1, 9)] if premise.free else [{}] * 8
         return [self.witness.point, *(point for point in found if point is not None)]
 
     def _estimate(self, node: Node, index: int) -> complex:
@@ -49,7 +49,7 @@ class FormulaRepairs:
                 value, point = self._exact[part], self._points[index]
                 with ctx.workprec(96):
                     # What the premise leaves free gets a value of its own, so that names differ.
-                    spare = {v: UNIT + (UNIT * index) / (2 + sum(map(ord, v.name)) % 11) for p in value for v in p.free}
+                    spare = {v: UNIT + UNIT * (index * sum(map(ord, v.name)) % 13 - 3) / (5 if index % 2 else 4) for p in value for v in p.free}
                     balls = {v: numbers.ball(point.get(v, spare[v])) for v in spare}
                     self._floats[index, part] = complex(*(float(numbers.ball(p, balls).mid()) for p in value))
             return self._floats[index, part]
@@ -220,4 +220,4 @@ def repairs_of(witness: Witness, leaf: Node) -> Iterator[Repair]:
             yield Node("compare", leaf.args, leaf.text + "="), f"write '{leaf.text}=' for '{leaf.text}'"
         if max(side.size for side in leaf.args) > 2 and not any(n.op == "list" for n in leaf.walk()):
             with suppress(AssertionError, TypeError, AttributeError):
-                yield from islice(repairs.small_edits(leaf), 6)
+                yield from islice(repairs.small_edits(leaf), 25)

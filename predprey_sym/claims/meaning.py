@@ -59,6 +59,7 @@ class Meaning(Terms):
         self.obstacles: list[str] = []
         # Counts the sets of new unknowns, so that no two share a name.
         self.copies = 0
+        self.new_unknowns = True
 
     def truth(self, node: Node, wanted: bool) -> Truth:
         """That `node` has the `wanted` value, for some values of any new unknowns.
@@ -88,7 +89,7 @@ class Meaning(Terms):
         if number > 40:
             raise OutOfReach("so many equilibria cannot be counted")
         counted = how_many(self.system, chosen, number)
-        if not wanted or counted.exact or counted.maybe is FALSE:
+        if not wanted or counted.exact or counted.maybe is FALSE or not self.new_unknowns:
             return _either(counted, wanted)
         self.copies += 1
         found = some_distinct(self.system, chosen, [f"{label}#{self.copies}#{i}" for i in range(number)])
@@ -114,7 +115,7 @@ class Meaning(Terms):
         self.obstacles.append(f"no certificate was found that settles {quoted(node)} in every case")
         if wanted:
             return Truth(evidence.holds, ~evidence.fails)
-        return Truth(evidence.fails | evidence.counterexample, ~evidence.holds)
+        return Truth(evidence.fails | (evidence.counterexample if self.new_unknowns else FALSE), ~evidence.holds)
 
     def _local(self, node: Node, site: Site) -> Truth:
         word, parameters = node.text, [arg.text for arg in node.args[1:]]

@@ -79,7 +79,19 @@ def clearest(case: Case, point: Point) -> Point:
         found = solve(counter & all_of(wishes), GLANCE).point
         simple = found is not None and all(v.number is not None or point.get(k, UNIT).number is None for k, v in found.items())
         if found is not None and simple and (found == point or accepts_witness(case, point | found)):
-            return point | found
+            return _with_rational_parameters(case, point | found)
+    return _with_rational_parameters(case, point)
+
+
+def _with_rational_parameters(case: Case, point: Point) -> Point:
+    """Round irrational parameters, and let the coordinates follow."""
+    constants = {var: point[var] for var in case.system.constants.values() if var in point}
+    for digits in (1, 2, 4) if any(value.number is None for value in constants.values()) else ():
+        sizes = {var: numbers.approximate(value) for var, value in constants.items() if value.number is None}
+        near = {var: rat(numbers.simplest_between(x - abs(x) / 10**digits, x + abs(x) / 10**digits)) for var, x in sizes.items()}
+        found = solve(case.lowered.counter.surely.subs(constants | near), GLANCE).point
+        if found is not None and accepts_witness(case, point | near | found):
+            return point | near | found
     return point
 
 
@@ -183,7 +195,9 @@ class Witness:
                         return name("oo") if value.sign > 0 else negated(name("oo")), True
                     return exact_or_rounded(self._at(Complex(value)), digits)
         with suppress(Unavailable, ArithmeticError, RuntimeError):
-            return rounded(probe_at(self.case, self.point).value(node), digits), False
+            value = probe_at(self.case, self.point).value(node)
+            # A simulated limit this small is a species dying out slowly.
+            return rounded(0 if node.is_call("limit") and abs(value) < 1e-6 else value, digits), False
         return None
 
     def _equation(self, shown: Node, digits: int = 6) -> Node | None:
@@ -216,7 +230,7 @@ class Witness:
         conclusions = [leaf for leaf, _ in leaves(self.case.implication.conclusion)]
         found = []
         for typed, seen in self.observed:
-            if seen.leaf in conclusions or not self.case.system.spec.is_plain(seen.leaf):
+            if seen.leaf in conclusions or seen.leaf.op == "call":
                 found += self._of_comparison(typed, seen) if typed.op == "compare" else self._of_predicate(typed)
         return [remark for remark in dict.fromkeys(found) if remark.formula]
 

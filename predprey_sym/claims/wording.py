@@ -8,7 +8,7 @@ from contextlib import suppress
 from ..algebra import numbers
 from ..algebra.decide import GLANCE, solve
 from ..algebra.elimination import linear_step
-from ..algebra.formula import Formula, all_of
+from ..algebra.formula import TRUE, Formula, all_of
 from ..algebra.kernels import substitute
 from ..algebra.poly import Rat
 from ..errors import OutOfReach
@@ -26,7 +26,7 @@ def explicit(value: Rat, case: Case) -> Rat:
     return value
 
 
-def phrasing_of(case: Case, written_out: bool = False) -> Phrasing:
+def phrasing_of(case: Case, written_out: bool = False, where: Formula = TRUE) -> Phrasing:
     spec, abbreviations = case.system.spec, {}
     for key, node in spec.definitions:
         body = spec.expand(node)
@@ -34,7 +34,7 @@ def phrasing_of(case: Case, written_out: bool = False) -> Phrasing:
             with suppress(OutOfReach, Undefined, AssertionError, ZeroDivisionError):
                 value = case.meaning().real(body)
                 abbreviations[key] = explicit(value, case) if written_out else value
-    sample = solve(case.lowered.premise.surely, GLANCE).point
+    sample = solve(case.lowered.premise.surely & where, GLANCE).point
     return Phrasing({key: value for key, value in abbreviations.items() if value.free}, sample)
 
 
@@ -55,8 +55,11 @@ def forms_of(value: Complex, case: Case) -> Iterator[Node]:
             yield phrasing_of(case, written_out).complex(Complex(*parts))
 
 
-def shortest_form(value: Complex, case: Case) -> Node:
+def shortest_form(value: Complex, case: Case, bare_coordinate: bool = False) -> Node:
     forms = list(forms_of(value, case))
+    # A coordinate is no formula for itself.
+    if not bare_coordinate and any(value.re == c and c.vars for site in case.sites.values() for c in site.coordinates) and not value.im:
+        forms = [node for node in forms[:1] if explicit(value.re, case) != value.re]
     if not forms:
         raise OutOfReach("this quantity has no closed form")
     # Parameters alone tell a reader more than coordinates do, even at some length.

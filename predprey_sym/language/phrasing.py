@@ -12,7 +12,7 @@ from ..algebra import kernels, numbers
 from ..algebra.formula import FALSE, TRUE, Atom, Formula, Junction, atom
 from ..algebra.kernels import Exp, Kernel, Log, Pi, Power, Root
 from ..algebra.points import Point, sign_at
-from ..algebra.poly import NEG, NIL, NONNEG, NONPOS, NONZERO, POS, UNIT, ZERO, Poly, Rat, Var, compose, flip, rat
+from ..algebra.poly import ANY, NEG, NIL, NONNEG, NONPOS, NONZERO, POS, UNIT, ZERO, Poly, Rat, Var, compose, flip, product, rat
 from ..errors import OutOfReach
 from .arithmetic import Complex
 from .syntax import (
@@ -23,6 +23,7 @@ from .syntax import (
 _RELATIONS = {NEG: "<", ZERO: "==", POS: ">", NONPOS: "<=", NONNEG: ">=", NONZERO: "!="}
 # Up to this many terms every way of collecting is tried; beyond it, only the likeliest.
 _SEARCHED_TERMS = 9
+_SPLIT_TERMS = 24
 
 
 def decimal(value: Fraction, digits: int = 6) -> Node:
@@ -36,8 +37,8 @@ def decimal(value: Fraction, digits: int = 6) -> Node:
 def constant_node(value: Rat, digits: int = 12) -> tuple[Node, bool]:
     """A constant, and whether it is given exactly: it is if a short formula exists."""
     try:
-        node = Phrasing().value(numbers.reduced(value))
-        if value.number is not None or node.size <= 9:
+        node = Phrasing(sample={}).value(numbers.reduced(value))
+        if value.number is not None or node.size <= (3 if node.mentions("exp", "log") else 6):
             return node, True
     except OutOfReach:
         pass
@@ -77,6 +78,7 @@ class Phrasing:
     _done: dict[Poly, Node] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self._shortest: dict[Rat, Node] = {}
         self._named: dict[Poly, tuple[Node, Fraction]] = {}
         for key, value in self.abbreviations.items():
             content, factors = value.num.factors()
@@ -84,17 +86,36 @@ class Phrasing:
                 self._named.setdefault(factors[0][0], (name(key), numbers.fraction(content)))
 
     def value(self, value: Rat) -> Node:
-        value = _with_radicals(value)
+        """The value as a product of factors."""
+        value = _with_one_log(_with_radicals(value))
         if not value:
             return number(0)
+        options = [self._product(value, None)]
         for key, known in self.abbreviations.items():
-            if known == value and value.size > 1:
+            if known == value and (value.size > 1 or len(value.vars) > 1):
                 return name(key)
+            if known.den.vars and len(known.num) > 1 and len((value / known).num) < len(value.num):
+                options.append(self._product(value / known, name(key)))
+        return min(options, key=lambda node: node.size)
+
+    def shortest(self, value: Rat) -> Node:
+        """The value as a product, or as a sum of products if that is shorter."""
+        if value not in self._shortest:
+            options = [self.value(value)]
+            for var in value.num.vars if value.den.vars and 1 < len(value.num) <= _SPLIT_TERMS else ():
+                without = Rat(value.num.at({var: 0}), value.den)
+                parts = [without, value - without]
+                if without and (any(len(p.den) < len(value.den) for p in parts) or var in value.den.vars):
+                    options.append(_positive_first([t for part in parts for t in _terms(self.shortest(part))]))
+            self._shortest[value] = min(options, key=lambda node: node.size)
+        return self._shortest[value]
+
+    def _product(self, value: Rat, extra: Node | None) -> Node:
         (top, above), (bottom, below) = value.num.factors(), value.den.factors()
         scale = numbers.fraction(top / bottom)
         exponent, powers = NIL, dict[Rat, Rat]()
-        pieces: list[tuple[Node, int]] = []
-        for factor, count in [*above, *((f, -n) for f, n in below)]:
+        pieces: list[tuple[Node, int]] = [(extra, 1)] if extra else []
+        for factor, count in sorted([*above, *((f, -n) for f, n in below)], key=lambda f: _customary(f[0])):
             only = factor.vars[0] if len(factor) == 1 else None
             if isinstance(only, Exp):
                 exponent += only.args[0] * count
@@ -183,9 +204,20 @@ class Phrasing:
     def _part(self, poly: Poly) -> list[Node]:
         return _terms(self.value(Rat(poly)))
 
+    def polynomial(self, poly: Poly, var: Var) -> Node:
+        """In falling powers of `var`, with a positive leading term."""
+        coefficients = [Rat(c) for c in poly.coefficients(var)]
+        turn = -1 if self.value(coefficients[-1]).op == "neg" else 1
+        terms = []
+        for degree, coefficient in reversed(list(enumerate(coefficients))):
+            node = self.value(coefficient * turn)
+            term = quotient([node.args[0] if node.op == "neg" else node, *([_raised(variable_node(var), degree)] if degree else [])])
+            terms += _terms(negated(term) if node.op == "neg" else term) if coefficient else []
+        return added(terms)
+
     def complex(self, value: Complex) -> Node:
         if not value.im:
-            return self.value(value.re)
+            return self.shortest(value.re)
         size = self.value(value.im)
         imaginary = quotient([Node("imag", text="1"), size.args[0] if size.op == "neg" else size])
         return added([self.value(value.re), negated(imaginary) if size.op == "neg" else imaginary])
@@ -206,7 +238,7 @@ class Phrasing:
             for factor in formula.factors:
                 whole *= Rat(factor)
             return self._sides([self.value(whole)], formula.signs)
-        poly = formula.factors[0]
+        poly = _with_one_log(Rat(formula.factors[0])).num
         if len(poly.vars) == 1 and poly.total_degree == 1 and not isinstance(poly.vars[0], Kernel):
             rest, slope = poly.coefficients(poly.vars[0])
             return compare(self.value(rat(poly.vars[0])), _RELATIONS[formula.signs], self.value(Rat(-rest, slope)))
@@ -221,6 +253,22 @@ class Phrasing:
         if left.op == "num" or (right.size > left.size and not (signs in (ZERO, NONZERO) and left.size == 1)):
             left, right, signs = right, left, flip(signs)
         return compare(left, _RELATIONS[signs], right)
+
+
+def _customary(factor: Poly) -> tuple[bool, bool]:
+    """Parameters stand before states, and rates before capitals."""
+    plain = all(var == var.name and "." not in var and "(" not in var for var in factor.free)
+    return not plain, factor.vars[0].name[0].isupper()
+
+
+def _with_one_log(value: Rat) -> Rat:
+    """log(a) - log(b) as log(a/b), where the logarithms occur only in such a sum."""
+    weights = kernels.joined_logs(value.num)
+    if not weights or any(k in value.den.vars for k, _ in weights):
+        return value
+    joined = rat(Log.of(product(k.args[0] ** n for k, n in weights), signs=ANY))
+    images: dict[Var, Rat] = {k: NIL for k, _ in weights} | {weights[0][0]: joined / weights[0][1]}
+    return compose(value.num, images) / Rat(value.den)
 
 
 def _with_radicals(value: Rat) -> Rat:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from ..errors import InputError
 from .syntax import ELEMENTARY, TRUE_NODE, Node, conjunction
 
 Assignments = tuple[tuple[str, Node], ...]
@@ -60,6 +61,11 @@ class Spec:
             or (n.op == "name" and n.text in special)
             for n in node.walk()
         )
+
+    def require_values(self, apart_from: Container[str] = ()) -> None:
+        missing = [key for key in self.parameters if key not in dict(self.values) and key not in apart_from]
+        if missing:
+            raise InputError(f"no value is given for {', '.join(missing)}; use --set {missing[0]}=... or --example")
 
     def fresh(self, wanted: str) -> str:
         while wanted in self.taken:

@@ -1,0 +1,83 @@
+"""What can be said of a model as a whole, apart from its equilibria."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+
+from ..algebra.decide import impossible
+from ..algebra.formula import FALSE, TRUE, all_of, any_of, zero
+from ..algebra.kernels import diff
+from ..algebra.poly import NEG, NIL, NONNEG, ZERO, Rat, Var, rat
+from ..algebra.shortening import shortened
+from ..analysis.system import System, system_of
+from ..language.phrasing import Phrasing
+from ..language.records import Spec
+from ..language.remarks import Remark
+from ..language.syntax import Node, call, compare, conjunction, listed, name, number
+from .records import Overview
+from .scaling import scaling
+from .solutions import integration_steps, solution_statements
+
+
+def symbolic_jacobian(spec: Spec) -> Node:
+    system, phrasing = system_of(replace(spec, values=(), start=())), Phrasing()
+    return listed(listed(map(phrasing.shortest, row)) for row in system.jacobian)
+
+
+def _undefined(system: System) -> Node | None:
+    """Where in the domain the field has no value: whole faces first, since those are the usual case."""
+    loose = [x for x in system.states if x in system.defined.free and x.signs == NONNEG]
+    faces: list[set[Var]] = []
+    for size in range(1, min(len(loose), 4) + 1):
+        for face in map(set, combinations(loose, size)):
+            if not any(known <= face for known in faces) and system.defined.subs(dict.fromkeys(face, NIL)) is FALSE:
+                faces.append(face)
+    context = system.domain & system.assumed
+    found = any_of(all_of(zero(rat(x)) for x in loose if x in face) for face in faces)
+    if not impossible(context & ~system.defined & ~found):
+        found = ~system.defined
+    found = shortened(found, context)
+    return None if found is FALSE else Phrasing().condition(found)
+
+
+def _reduced(system: System) -> Spec | None:
+    """The model with one state replaced by a conserved total less the others."""
+    spec, level = system.spec, system.conserved[0]
+    weights = {x: diff(level, x) for x in system.states}
+    dropped = next((x for x in reversed(system.states) if not weights[x].signs & ZERO), None)
+    if dropped is None or system.size == 1:
+        return None
+    label = next((key for key in ("N", "T", "C") if key not in spec.taken), spec.fresh("total"))
+    rest = Phrasing().shortest(rat(dropped) + (rat(Var(label)) - level) / weights[dropped])
+    new, kept = {dropped.name: rest}, [i for i, x in enumerate(system.states) if x != dropped]
+    feasible = [compare(rest, ">=", number(0))] if dropped.signs == NONNEG else []
+    reduced = Spec(
+        tuple(spec.states[i] for i in kept), tuple(spec.equations[i].subs(new) for i in kept),
+        spec.real - {dropped.name} | ({label} if level.signs & NEG else set()),
+        assume=conjunction([*(a.subs(new) for a in spec.expand(spec.assume).conjuncts if spec.is_plain(a)), *feasible]),
+    )  # fmt: skip
+    spare = tuple(key for key in (*spec.parameters, *spec.symbols, label) if key not in reduced.parameters)
+    return replace(reduced, symbols=spare, values=spec.values)
+
+
+def _nullclines(system: System) -> Iterator[Remark]:
+    phrasing = Phrasing()
+    for state, f in zip(system.spec.states, system.field, strict=True):
+        speed = call("rate", name(state))
+        yield Remark(f"Factor the equation for {state}:", compare(speed, "==", phrasing.value(f)))
+        where = zero(Rat(f.num))
+        if where not in (TRUE, FALSE):
+            yield Remark("A product is zero when a factor is, which gives the nullclines:", Node("iff", (compare(speed, "==", number(0)), phrasing.condition(where))))
+
+
+def overview(spec: Spec, with_steps: bool) -> Iterator[Overview]:
+    """The overview, ever more complete."""
+    system = system_of(spec)
+    conserved = tuple(map(Phrasing().shortest, system.conserved))
+    found = Overview(symbolic_jacobian(spec), _undefined(system), conserved, _reduced(system) if conserved else None)
+    yield (found := replace(found, nullclines=tuple(_nullclines(system)) if with_steps else ()))
+    yield (found := replace(found, solutions=tuple(solution_statements(system))))
+    yield (found := replace(found, integration=tuple(integration_steps(system)) if with_steps else ()))
+    yield replace(found, scaling=scaling(spec))

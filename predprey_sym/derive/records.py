@@ -1,0 +1,137 @@
+"""The results of an analysis: plain data, which can cross between processes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..language.records import Assignments, Document, Spec
+from ..language.remarks import Certificate, Remark
+from ..language.syntax import Node
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    remarks: tuple[Remark, ...]
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """An equilibrium of a model whose parameters are all given. Every digit is certified."""
+
+    coordinates: tuple[Node, ...]
+    eigenvalues: tuple[Node, ...]
+    kind: str
+
+
+@dataclass(frozen=True)
+class Hopf:
+    frequency: Node | None = None
+    # For each parameter, where the crossing has non-zero speed among the Hopf points.
+    crossings: Assignments = ()
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One equilibrium, or all those that `where` picks out. A condition not found is None."""
+
+    name: str
+    where: Node
+    coordinates: tuple[Node, ...]
+    defined_by: tuple[Node, ...] = ()
+    family: bool = False
+    exists: Node | None = None
+    stable: Node | None = None
+    hopf: Node | None = None
+    # Sufficient conditions, where the exact ones were not found.
+    exists_if: Node | None = None
+    stable_if: Node | None = None
+    border: Node | None = None
+    jacobian: Node | None = None
+    charpoly: Node | None = None
+    eigenvalues: Node | None = None
+    routh_hurwitz: Node | None = None
+    at_hopf: Hopf | None = None
+    invasion_rates: Assignments = ()
+    reproduction_numbers: Assignments = ()
+    numbers: Numbers | None = None
+    solving: tuple[Remark, ...] = ()
+    steps: tuple[Remark, ...] = ()
+
+
+@dataclass(frozen=True)
+class Theorem:
+    statement: Node
+    certificates: tuple[Certificate, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Each new name in terms of the old ones, and the equations in the new names."""
+
+    substitutions: Assignments
+    equations: Assignments
+    parameters: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    parameter: str
+    low: Fraction
+    high: Fraction
+
+
+@dataclass(frozen=True)
+class SpecialPoint:
+    kind: str
+    value: Node
+    coordinates: tuple[Node, ...]
+    frequency: Node | None = None
+    lyapunov_coefficient: Node | None = None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Between these values the equilibria keep their number and stability; shown at `sample`."""
+
+    low: Node
+    high: Node
+    sample: Node
+    equilibria: tuple[Numbers, ...]
+
+
+@dataclass(frozen=True)
+class Bifurcations:
+    sweep: Sweep
+    points: tuple[SpecialPoint, ...]
+    stretches: tuple[Stretch, ...]
+    # False if the special points come from a search, which may miss some.
+    complete: bool
+
+
+@dataclass(frozen=True)
+class Overview:
+    jacobian: Node | None = None
+    undefined: Node | None = None
+    conserved: tuple[Node, ...] = ()
+    # The model on one level of its conserved totals.
+    reduced: Spec | None = None
+    # Statements: closed forms, their limits, and first integrals.
+    solutions: tuple[Node, ...] = ()
+    scaling: Scaling | None = None
+    nullclines: tuple[Remark, ...] = ()
+    integration: tuple[Section, ...] = ()
+
+
+@dataclass(frozen=True)
+class Derivation:
+    document: Document
+    overview: Overview
+    equilibria: tuple[Entry, ...]
+    theorems: tuple[Theorem, ...] = ()
+    bifurcations: Bifurcations | None = None
+    reduced: Derivation | None = None
+    # What was left unfinished, and why.
+    notes: tuple[str, ...] = ()
+    internal_error: bool = False

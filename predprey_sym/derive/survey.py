@@ -1,0 +1,178 @@
+"""List a model's equilibria, each with a name, its coordinates and a condition that picks it out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import count
+
+from ..algebra import numbers
+from ..algebra.decide import BRIEF, GLANCE, implies, impossible, solve
+from ..algebra.formula import TRUE, Formula, all_of, atom, negative, positive
+from ..algebra.kernels import kernels_of, root, substitute
+from ..algebra.points import Point, value_at
+from ..algebra.poly import NONNEG, ZERO, Poly, Rat, rat
+from ..algebra.shortening import shortened
+from ..algebra.triangular import Branch
+from ..analysis.rest_points import branch_points
+from ..analysis.sites import Site, picked_by, sites
+from ..analysis.system import System, system_of
+from ..errors import OutOfReach
+from ..language.phrasing import Phrasing, constant_node
+from ..language.records import Spec
+from ..language.remarks import Remark
+from ..language.syntax import Node, compare, conjunction, coordinate, name, number
+from .numerical import is_true, numbers_at, site_at
+from .records import Entry
+
+
+@dataclass(frozen=True)
+class _Part:
+    """The equilibria on `branch` that meet `mark`; `root` gives its last unknown, if a formula does."""
+
+    site: Site
+    branch: Branch | None
+    mark: Formula = TRUE
+    root: Point | None = None
+    point: tuple[Rat, ...] | None = None
+
+    @property
+    def condition(self) -> Formula:
+        return self.site.condition & self.site.system.assumed & self.mark
+
+
+def _roots(site: Site, branch: Branch, mark: Formula) -> Iterator[_Part]:
+    (var,) = branch.unknowns
+    c, b, a = map(Rat, branch.equations[0].coefficients(var))
+    if implies(branch.condition, negative(a), GLANCE):
+        a, b, c = -a, -b, -c
+    slope, gap = 2 * a * rat(var) + b, root(b * b - 4 * a * c, 2)
+    sides = [(negative(slope), -gap), (atom(slope, NONNEG), gap)]
+    sides = [side for side in sides if not impossible(branch.condition & side[0], BRIEF)]
+    for side, term in sides:
+        yield _Part(site, branch, mark & side if len(sides) > 1 else mark, {var: (term - b) / (2 * a)})
+
+
+def _with_parameters(site: Site) -> Iterator[_Part]:
+    found = [branch for branch in site.branches if not impossible(branch.condition, BRIEF)]
+    known = {*site.unknowns, *site.system.constants.values()}
+    if any(not {*branch.marks.free, *branch.unknowns} <= known for branch in found if len(found) > 1 or not branch.explicit):
+        yield _Part(site, None)
+        return
+    for branch in found:
+        mark = shortened(branch.marks, site.condition & site.system.assumed) if len(found) > 1 else TRUE
+        lead = Rat(branch.equations[0].coefficients(branch.unknowns[0])[-1]) if branch.degree == 2 else None
+        if lead and impossible(branch.condition & ~(positive(lead) | negative(lead)), GLANCE):
+            yield from _roots(site, branch, mark)
+        else:
+            yield _Part(site, branch, mark)
+
+
+def _separating(site: Site, point: tuple[Rat, ...], others: list[tuple[Rat, ...]]) -> Formula:
+    """Simple bounds on the coordinates that one point of a face meets, and no other."""
+    bounds = []
+    for other in others:
+        for symbol, own, theirs in zip(site.coordinates, point, other, strict=True):
+            (low, high), (their_low, their_high) = numbers.bounds(own), numbers.bounds(theirs)
+            if high < their_low or their_high < low:
+                middle = numbers.simplest_between(*((high, their_low) if high < their_low else (their_high, low)))
+                bounds.append(positive((symbol - rat(middle)) * (-1 if high < their_low else 1)))
+                break
+    return shortened(all_of(bounds))
+
+
+def _with_numbers(site: Site) -> Iterator[_Part]:
+    if any(branch.family for branch in site.branches):
+        yield from _with_parameters(site)
+        return
+    found = {tuple(value_at(b.value(c), p) for c in site.coordinates): (b, p) for b in site.branches for p in branch_points(b)[0]}
+    for point in sorted(found, key=lambda p: list(map(numbers.approximate, p))):
+        branch, values = found[point]
+        closed = all(constant_node(value)[1] for value in values.values())
+        yield _Part(site, branch, _separating(site, point, [p for p in found if p != point]), values if closed else None, point)
+
+
+def _covers(part: _Part, chosen: Formula) -> bool | None:
+    """Whether a condition on the states takes in all of the part, none of it, or some."""
+    here = chosen.subs(part.site.system.place(part.point or part.site.coordinates))
+    if part.point:
+        return is_true(here)
+    return True if implies(part.condition, here) else False if impossible(part.condition & here) else None
+
+
+def _names(system: System, parts: list[_Part]) -> list[str]:
+    spec, given = system.spec, dict[int, str]()
+    for key, _ in spec.equilibria:
+        covered = [_covers(part, picked_by(system, key)) for part in parts]
+        chosen = [i for i, flag in enumerate(covered) if flag and i not in given]
+        alone = len(chosen) == 1 and covered.count(False) == len(parts) - 1
+        given |= {i: key if alone else spec.fresh(key + chr(ord("a") + n % 26) * (1 + n // 26)) for n, i in enumerate(chosen)}
+    spare = (f"E{n}" for n in count() if f"E{n}" not in {*spec.taken, *given.values()})
+    return [given.get(i) or next(spare) for i in range(len(parts))]
+
+
+def _renamed(node: Node, label: str | None) -> Node:
+    return node.rewritten(lambda n: (coordinate(label, n.text) if label else name(n.text)) if n.op == "coord" else None)
+
+
+def _solving(part: _Part, phrasing: Phrasing) -> Iterator[Remark]:
+    site, branch = part.site, part.branch
+    equations = all_of(p for p in site.condition.conjuncts if any(a.signs == ZERO for a in p.atoms()))
+    if equations is not TRUE:
+        yield Remark("Dividing out the factors that are not zero leaves", phrasing.condition(equations))
+    for var, value in branch.trail if branch and all(v in site.unknowns for v, _ in branch.trail) and set(branch.unknowns) <= {*site.unknowns} else ():
+        if all(v in site.unknowns or "." not in v for v in value.free) and "root" not in repr(value):
+            yield Remark(f"One equation can be solved for {var.name[2:]}:", compare(phrasing.value(rat(var)), "==", phrasing.shortest(value)))
+
+
+def _polynomial(poly: Poly, branch: Branch | None, phrasing: Phrasing) -> Node:
+    if branch is None or not branch.degree:
+        return phrasing.value(Rat(poly))
+    return phrasing.polynomial(poly, branch.unknowns[0])
+
+
+def _entry(part: _Part, label: str) -> Entry:
+    site, branch, system = part.site, part.branch, part.site.system
+    sample = solve(part.condition, GLANCE).point
+    phrasing = Phrasing(sample=sample)
+    if branch and not set(branch.unknowns) <= {*site.unknowns} and part.root is None:
+        branch = None
+    values = [branch.value(c) if branch else c for c in site.coordinates]
+    equations = [] if part.root is not None else branch.equations if branch else site.condition.equations
+    if part.root:
+        short = [numbers.reduced(substitute(v, part.root)) for v in values]
+        # A long radical is written once; the other coordinates then refer to it.
+        values = [s if part.point or v.size == 1 or s.size <= 2 * v.size + 2 or not kernels_of(s.vars) else v for v, s in zip(values, short, strict=True)]
+    coordinates = tuple(_renamed(phrasing.shortest(v), label) for v in values)
+    face = [compare(name(x.name), ">" if c else "==", number(0)) for x, c in zip(system.states, site.coordinates, strict=True) if x.signs == NONNEG]
+    where = conjunction([*face, _renamed(phrasing.condition(part.mark), None)])
+    return Entry(
+        label, where, coordinates, tuple(_renamed(_polynomial(p, branch, phrasing), label) for p in equations),
+        family=bool(part.branch and part.branch.family),
+        numbers=numbers_at(site_at(system, part.point)) if part.point else None,
+        solving=tuple(replace(r, formula=r.formula and _renamed(r.formula, label)) for r in _solving(part, phrasing)),
+    )  # fmt: skip
+
+
+@lru_cache(maxsize=20)
+def survey(spec: Spec) -> tuple[Entry, ...]:
+    system = system_of(spec)
+    split = _with_parameters if system.parameters else _with_numbers
+    parts = [part for site in sites(system, "@") for part in split(site)]
+    names, entries = _names(system, parts), []
+    for part, label in zip(parts, names, strict=True):
+        try:
+            entries.append(_entry(part, label))
+        except OutOfReach:
+            entries.append(_entry(replace(part, branch=None, root=None), label))
+    assert max(Counter(names).values(), default=1) == 1
+    return tuple(entries)
+
+
+def is_complete(spec: Spec) -> bool:
+    """False if a numerical search stood in for elimination, and so may have missed an equilibrium."""
+    system = system_of(spec)
+    branches = (b for site in sites(system, "@") for b in site.branches if not b.family)
+    return bool(system.parameters) or system.is_rational or all(branch_points(b)[1] for b in branches)
