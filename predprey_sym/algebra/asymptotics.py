@@ -87,7 +87,9 @@ def _of_factor(poly: Poly, time: Var, regular: bool) -> Iterator[_Growth]:
             yield from _of_kernel(poly.vars[0], time)
         return
     # A sum of two exponentials, or of two powers, vanishes at most once: the two ends tell.
-    monotone = len(terms) <= 2 and (len({k for _, k in terms}) == 1 or len({r for r, _ in terms}) == 1)
+    monotone = len(terms) <= 2 and (
+        len({k for _, k in terms}) == 1 or len({r for r, _ in terms}) == 1
+    )
     never_zero = poly.signs in (NEG, POS)
     if regular and not (monotone or never_zero):
         return
@@ -97,7 +99,11 @@ def _of_factor(poly: Poly, time: Var, regular: bool) -> Iterator[_Growth]:
             for (r, k), c in terms.items()
             if (r, k) != (rate, order)
         )
-        same_side = positive(scale * substitute(Rat(poly), {time: NIL})) if regular and not never_zero else TRUE
+        same_side = (
+            positive(scale * substitute(Rat(poly), {time: NIL}))
+            if regular and not never_zero
+            else TRUE
+        )
         yield _Growth(nonzero(scale) & all_of(rivals) & same_side, scale, rate, rat(order))
 
 
@@ -105,7 +111,9 @@ def _of_kernel(kernel: Kernel, time: Var) -> Iterator[_Growth]:
     if isinstance(kernel, Power | Root) and time not in kernel.args[1].free:
         exponent = kernel.args[1] if isinstance(kernel, Power) else 1 / kernel.args[1]
         base = kernel.args[0]
-        inner = _products([(_of_poly(base.num, time, True), 1), (_of_poly(base.den, time, True), -1)], UNIT)
+        inner = _products(
+            [(_of_poly(base.num, time, True), 1), (_of_poly(base.den, time, True), -1)], UNIT
+        )
         for g in inner:
             guard = g.guard & (positive(g.scale) if isinstance(kernel, Root) else TRUE)
             yield _Growth(guard, power(g.scale, exponent), g.rate * exponent, g.order * exponent)

@@ -10,8 +10,24 @@ from . import numbers
 from .decide import implies, impossible
 from .finite import NotFinite, solutions
 from .formula import (
-    FALSE, NO, TRUE, YES, Atom, Formula, Truth, all_of, any_of, atom, constant, every, in_range,
-    negative, nonzero, positive, some, zero,
+    FALSE,
+    NO,
+    TRUE,
+    YES,
+    Atom,
+    Formula,
+    Truth,
+    all_of,
+    any_of,
+    atom,
+    constant,
+    every,
+    in_range,
+    negative,
+    nonzero,
+    positive,
+    some,
+    zero,
 )  # fmt: skip
 from .kernels import kernels_of, substitute
 from .points import Point, holds
@@ -41,8 +57,14 @@ def _count(condition: Formula, unknowns: tuple[Var, ...], number: int) -> Truth:
         return Truth.exactly(condition) if number == 1 else NO
     if branch.family:
         exists = _project(condition, unknowns)
-        is_open = all(not a.signs & ZERO for a in condition.atoms() if not set(a.free).isdisjoint(unknowns))
-        return unknown if exists is None else Truth(exists if number == 1 or is_open else FALSE, exists)
+        is_open = all(
+            not a.signs & ZERO for a in condition.atoms() if not set(a.free).isdisjoint(unknowns)
+        )
+        return (
+            unknown
+            if exists is None
+            else Truth(exists if number == 1 or is_open else FALSE, exists)
+        )
     if branch.degree and number > branch.degree:
         return NO
     parameters = [v for v in condition.vars if v not in unknowns]
@@ -74,7 +96,9 @@ def solution_points(condition: Formula, unknowns: Sequence[Var]) -> list[Point] 
         return None
     in_range_ = [p for p in candidates if all(numbers.sign(p[v]) & v.signs for v in unknowns)]
     truths = [holds(condition, point) for point in in_range_]
-    return None if None in truths else [p for p, truth in zip(in_range_, truths, strict=True) if truth]
+    return (
+        None if None in truths else [p for p, truth in zip(in_range_, truths, strict=True) if truth]
+    )
 
 
 def _project(formula: Formula, unknowns: Sequence[Var]) -> Formula | None:
@@ -107,10 +131,17 @@ def quadratic_root_holds(branch: Branch, side: int) -> Formula:
     def at_root(poly: Poly, signs: int) -> Formula:
         plain, surd = NIL, NIL
         for coefficient in reversed(poly.coefficients(var)):
-            plain, surd = (surd * disc * side - plain * b) / (2 * a) + Rat(coefficient), (plain * side - surd * b) / (2 * a)
+            plain, surd = (
+                (surd * disc * side - plain * b) / (2 * a) + Rat(coefficient),
+                (plain * side - surd * b) / (2 * a),
+            )
         norm = plain**2 - surd**2 * disc
-        above = (positive(plain) & positive(norm)) | (positive(surd) & (positive(plain) | negative(norm)))
-        below = (negative(plain) & positive(norm)) | (negative(surd) & (negative(plain) | negative(norm)))
+        above = (positive(plain) & positive(norm)) | (
+            positive(surd) & (positive(plain) | negative(norm))
+        )
+        below = (negative(plain) & positive(norm)) | (
+            negative(surd) & (negative(plain) | negative(norm))
+        )
         cases = {POS: above, NEG: below, ZERO: ~above & ~below}
         return any_of(formula for sign, formula in cases.items() if signs & sign)
 
@@ -135,10 +166,17 @@ def _on_half_line(condition: Formula, var: Var) -> tuple[Formula, list[Rat]] | N
     equation = Atom((branch.equations[0],), ZERO)
     parts: list[Formula] = []
     for part in _side_conditions(branch).conjuncts:
-        signs = [_implied_sign(condition, Rat(p)) for p in part.polys] if len(part.polys) > 1 else [None]
+        signs = (
+            [_implied_sign(condition, Rat(p)) for p in part.polys]
+            if len(part.polys) > 1
+            else [None]
+        )
         parts += [part] if None in signs else [part, *(s for s in signs if s)]
     parts = list(dict.fromkeys(parts))
-    for part in sorted(parts, key=lambda p: (-len(p.polys), -max((q.degree(var) for q in p.polys), default=0), -p.size)):
+    for part in sorted(
+        parts,
+        key=lambda p: (-len(p.polys), -max((q.degree(var) for q in p.polys), default=0), -p.size),
+    ):
         others = [p for p in parts if p is not part]
         if var in part.vars and implies(all_of([equation, *others]), part):
             parts = others
@@ -163,9 +201,15 @@ def _on_half_line(condition: Formula, var: Var) -> tuple[Formula, list[Rat]] | N
     if len(lower) != 1 or len(upper) > 1 or var.signs == NONNEG:
         return None
     shifted = Var("~w")
-    image = (lower[0] + upper[0] * rat(shifted)) / (1 + rat(shifted)) if upper else lower[0] + rat(shifted)
+    image = (
+        (lower[0] + upper[0] * rat(shifted)) / (1 + rat(shifted))
+        if upper
+        else lower[0] + rat(shifted)
+    )
     poly = substitute(Rat(equation.factors[0]), {var: image}).num
-    return guard & (positive(upper[0] - lower[0]) if upper else TRUE), list(map(Rat, poly.coefficients(shifted)))
+    return guard & (positive(upper[0] - lower[0]) if upper else TRUE), list(
+        map(Rat, poly.coefficients(shifted))
+    )
 
 
 def _implied_sign(condition: Formula, value: Rat) -> Formula | None:
@@ -208,7 +252,9 @@ def _by_signs(branch: Branch, number: int) -> Truth | None:
     if number == 1:
         exact = odd | (atom(disc, NONNEG) & bound)
     else:
-        double = zero(disc) & sign_changes(c, 3) & nonzero(b * b - 3 * a * k) if number == 2 else FALSE
+        double = (
+            zero(disc) & sign_changes(c, 3) & nonzero(b * b - 3 * a * k) if number == 2 else FALSE
+        )
         exact = (positive(disc) & bound) | double
     return Truth.exactly(guard & exact)
 
@@ -228,14 +274,20 @@ def _along(branch: Branch, parameter: Var, number: int) -> Truth | None:
     samples = numbers.between(roots)
     cells = []
     for i, sample in enumerate(samples):
-        sides = [beyond(parameter, r, s) for r, s in ((roots[i - 1 : i], POS), (roots[i : i + 1], NEG)) for r in r]
+        sides = [
+            beyond(parameter, r, s)
+            for r, s in ((roots[i - 1 : i], POS), (roots[i : i + 1], NEG))
+            for r in r
+        ]
         cells.append((sample, all_of(sides)))
     cells += [(root, beyond(parameter, root, ZERO)) for root in roots]
     chosen = []
     for value, cell in cells:
         if not numbers.sign(value) & parameter.signs:
             continue
-        points = solution_points(branch.condition & beyond(parameter, value, ZERO), (parameter, *branch.unknowns))
+        points = solution_points(
+            branch.condition & beyond(parameter, value, ZERO), (parameter, *branch.unknowns)
+        )
         if points is None:
             return None
         chosen.append(every([Truth.exactly(cell), YES if len(points) >= number else NO]))
@@ -249,7 +301,11 @@ def beyond(var: Var, root: Rat, side: int) -> Formula:
     (kernel,) = root.vars
     assert isinstance(kernel, numbers.Algebraic)
     minimal = Rat(Poly.from_dense(var, kernel.minimal))
-    low, high = numbers.between(numbers.roots_of_irreducible(kernel.minimal))[kernel.place : kernel.place + 2]
+    low, high = numbers.between(numbers.roots_of_irreducible(kernel.minimal))[
+        kernel.place : kernel.place + 2
+    ]
     rising = minimal * (1 if kernel.minimal(high.number) > 0 else -1)
-    outside = {POS: atom(rat(var) - high, NONNEG), NEG: atom(low - rat(var), NONNEG), ZERO: FALSE}[side]
+    outside = {POS: atom(rat(var) - high, NONNEG), NEG: atom(low - rat(var), NONNEG), ZERO: FALSE}[
+        side
+    ]
     return outside | (positive(rat(var) - low) & negative(rat(var) - high) & atom(rising, side))

@@ -143,7 +143,9 @@ class _Search:
             if few or not polynomial:
                 return self.split(formula, min(choices, key=lambda choice: len(choice.parts)))
         if not answer.settled:
-            answer = self.sample(formula, (100, 300, 3000)[self.effort] // tries, (6, 16, 150)[self.effort])
+            answer = self.sample(
+                formula, (100, 300, 3000)[self.effort] // tries, (6, 16, 150)[self.effort]
+            )
         if not answer.settled and self.effort > GLANCE:
             answer = self.by_z3(formula) if polynomial else self.by_intervals(formula)
         return answer
@@ -156,7 +158,9 @@ class _Search:
         slices = min(slices, 1) if len(formula.free) == 1 else slices // (5 if slow else 1)
         found = chain(found, sampling.sliced_points(formula, slices, self.seed))
         if formula.equations and not slow and not self.seed:
-            found = iter(sorted(islice(found, 6), key=lambda p: sum(map(numbers.height, p.values()))))
+            found = iter(
+                sorted(islice(found, 6), key=lambda p: sum(map(numbers.height, p.values())))
+            )
         point = next(found, None)
         if point is None:
             return _OPEN
@@ -241,7 +245,9 @@ def _among_finitely_many(formula: Formula) -> Answer:
         candidates = solutions(equations, formula.free)
     except NotFinite:
         return _OPEN
-    rest = all_of(part for part in formula.conjuncts if part not in [Atom((p,), ZERO) for p in equations])
+    rest = all_of(
+        part for part in formula.conjuncts if part not in [Atom((p,), ZERO) for p in equations]
+    )
     in_range = [p for p in candidates if all(numbers.sign(p[var]) & var.signs for var in p)]
     truths = [(holds(rest, point), point) for point in in_range]
     found = [point for truth, point in truths if truth]
@@ -252,13 +258,20 @@ def _among_finitely_many(formula: Formula) -> Answer:
 
 def _reduces_to_false(formula: Formula) -> bool:
     """Whether some equation forces a polynomial to vanish that the formula needs non-zero."""
-    needed = [p for a in formula.conjuncts if isinstance(a, Atom) and not a.signs & ZERO for p in a.factors]
+    needed = [
+        p
+        for a in formula.conjuncts
+        if isinstance(a, Atom) and not a.signs & ZERO
+        for p in a.factors
+    ]
     for poly in needed if formula.equations else ():
         rest = poly
         for equation in formula.equations:
             monic = [v for v in equation.vars if equation.coefficients(v)[-1].signs in (POS, NEG)]
             if monic:
-                rest = rest.pseudo_remainder(equation, max(monic, key=lambda v: (v[0] == "~", v)))[0]
+                rest = rest.pseudo_remainder(equation, max(monic, key=lambda v: (v[0] == "~", v)))[
+                    0
+                ]
         if not rest:
             return True
     return False

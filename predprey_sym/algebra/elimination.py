@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from .formula import FALSE, TRUE, Atom, Formula, all_of, in_range, nonzero, positive, propagated, zero
+from .formula import (
+    FALSE,
+    TRUE,
+    Atom,
+    Formula,
+    all_of,
+    in_range,
+    nonzero,
+    positive,
+    propagated,
+    zero,
+)
 from .kernels import Exp, Kernel, Log, Power, exp, kernels_of, log, power
 from .poly import ANY, NEG, NONNEG, POS, UNIT, ZERO, Poly, Rat, Var, flip, rat
 
@@ -31,7 +42,9 @@ def linear_unknowns(poly: Poly) -> Iterator[tuple[Var, Poly, Poly]]:
             yield var, rest, coefficient
 
 
-def linear_step(formula: Formula, safe_only: bool, among: Container[Var] | None = None) -> Step | None:
+def linear_step(
+    formula: Formula, safe_only: bool, among: Container[Var] | None = None
+) -> Step | None:
     """Solve an equation for a variable. With `safe_only`, its coefficient must not vanish."""
     equations = formula.equations
     hidden = frozenset().union(*(k.free for k in kernels_of(formula.vars)))
@@ -62,7 +75,9 @@ def kernel_step(formula: Formula, among: Container[Var] | None = None) -> Step |
             if not isinstance(kernel, Exp | Log | Power) or equation.degree(kernel) != 1:
                 continue
             rest, coefficient = equation.coefficients(kernel)
-            if not rest or (coefficient.signs & ZERO and (rest.signs & ZERO or isinstance(kernel, Log))):
+            if not rest or (
+                coefficient.signs & ZERO and (rest.signs & ZERO or isinstance(kernel, Log))
+            ):
                 continue
             target, argument = Rat(-rest, coefficient), kernel.args[0]
             if isinstance(kernel, Exp):
@@ -74,10 +89,19 @@ def kernel_step(formula: Formula, among: Container[Var] | None = None) -> Step |
             else:
                 continue
             for var, constant, slope in linear_unknowns(inverted.num):
-                if var in kernel.free and not slope.signs & ZERO and (among is None or var in among):
+                if (
+                    var in kernel.free
+                    and not slope.signs & ZERO
+                    and (among is None or var in among)
+                ):
                     value = Rat(-constant, slope)
                     others = all_of(p for p in formula.conjuncts if p != Atom((equation,), ZERO))
-                    return Step(var, value, (others & needs & nonzero(Rat(coefficient))).subs({var: value}) & in_range(var, value))
+                    return Step(
+                        var,
+                        value,
+                        (others & needs & nonzero(Rat(coefficient))).subs({var: value})
+                        & in_range(var, value),
+                    )
     return None
 
 
@@ -85,7 +109,11 @@ def slack_step(formula: Formula) -> Step | None:
     """Absorb an inequality into a variable's range, so that signs of coefficients show more."""
     options = []
     for place, part in enumerate(formula.conjuncts):
-        if not isinstance(part, Atom) or len(part.factors) > 1 or part.signs not in (NEG, POS, NONNEG, flip(NONNEG)):
+        if (
+            not isinstance(part, Atom)
+            or len(part.factors) > 1
+            or part.signs not in (NEG, POS, NONNEG, flip(NONNEG))
+        ):
             continue
         poly = part.factors[0] if part.signs & POS else -part.factors[0]
         for var, rest, coefficient in linear_unknowns(poly):

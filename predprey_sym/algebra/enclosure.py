@@ -34,7 +34,9 @@ def _signs_on(poly: Poly, var: Var, low: Any, high: Any) -> int:
     except OutOfReach:
         return ANY
     middle = arb((low + high) / 2)
-    return numbers.ball_signs(numbers.ball(Rat(poly), {var: middle}) + slope * (whole[var] - middle))
+    return numbers.ball_signs(
+        numbers.ball(Rat(poly), {var: middle}) + slope * (whole[var] - middle)
+    )
 
 
 class Crossing(Kernel):
@@ -84,7 +86,9 @@ def roots_by_sign_change(formula: Formula) -> Iterator[Point]:
         return
     (var,) = formula.free
     grid = [*(-v for v in reversed(_GRID)), fmpq(0), *_GRID] if var.signs & NEG else _GRID
-    roots = [r for poly in formula.equations[:1] or formula.polys for r in _crossings(poly, var, grid)]
+    roots = [
+        r for poly in formula.equations[:1] or formula.polys for r in _crossings(poly, var, grid)
+    ]
     candidates = [rat(1), rat(2), rat(Fraction(1, 2)), *roots]
     if not formula.equations:
         marks = sorted({numbers.approximate(root) for root in roots} | {Fraction(0)})

@@ -66,7 +66,9 @@ def _orbits(equations: list[Poly], variables: list[Var]) -> Iterator[_Orbit]:
 
 def _over_field(poly: Poly, var: Var, orbit: _Orbit) -> list[Any]:
     values = {v: Rat(Poly.from_dense(_OLD, c)) for v, c in orbit.coordinates.items()}
-    return _trimmed([compose(c, values).num.dense() % orbit.minimal for c in poly.coefficients(var)])
+    return _trimmed(
+        [compose(c, values).num.dense() % orbit.minimal for c in poly.coefficients(var)]
+    )
 
 
 def _trimmed(coefficients: list[Any]) -> list[Any]:
@@ -126,7 +128,11 @@ def _extend(orbit: _Orbit, squarefree: list[Any], var: Var) -> Iterator[_Orbit]:
         if not roots_of_irreducible(field.minimal):
             continue
         columns = [c.dense() % field.minimal for c in shifted.coefficients(_OLD)]
-        linear = _gcd(_trimmed(columns), [fmpq_poly([c]) for c in orbit.minimal.coeffs()], field.minimal)
+        linear = _gcd(
+            _trimmed(columns), [fmpq_poly([c]) for c in orbit.minimal.coeffs()], field.minimal
+        )
         old = -linear[0]
         coordinates = {v: c(old) % field.minimal for v, c in orbit.coordinates.items()}
-        yield _Orbit(field.minimal, {**coordinates, var: (_GENERATOR - old * shift) % field.minimal})
+        yield _Orbit(
+            field.minimal, {**coordinates, var: (_GENERATOR - old * shift) % field.minimal}
+        )

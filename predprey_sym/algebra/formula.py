@@ -273,6 +273,7 @@ def _given(old: Atom, known: Mapping[Poly, int]) -> Formula:
         fact = known.get(rest[0], ANY)
         if not fact & signs or not fact & ~signs:
             return constant(bool(fact & signs))
+        signs &= fact
     return _on_factors(tuple(rest), signs)
 
 

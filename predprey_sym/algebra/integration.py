@@ -42,7 +42,9 @@ def _by_partial_fractions(integrand: Rat, var: Var) -> Integral | None:
                 weight = substitute(regular, {var: root}) / (factorial(k) * slope**k)
                 regular, power = diff(regular, var), k - order + 1
                 fractions.append(weight * Rat(factor) ** (power - 1))
-                value += weight / slope * (Rat(factor) ** power / power if power else log(Rat(factor)))
+                value += (
+                    weight / slope * (Rat(factor) ** power / power if power else log(Rat(factor)))
+                )
                 rest -= fractions[-1]
                 divisors.append(Rat(weight.den))
     curved = [factor for factor, _ in rest.den.factors()[1] if var in factor.vars]
@@ -87,7 +89,13 @@ def _of_exponential_sum(integrand: Rat, var: Var) -> Integral | None:
         growth = exp(rate * rat(var))
         pieces.append(coefficient * rat(var) ** k * growth)
         if rate:
-            by_parts = (rat(var) ** (k - j) * (-1) ** j * (factorial(k) // factorial(k - j)) / rate ** (j + 1) for j in range(k + 1))
+            by_parts = (
+                rat(var) ** (k - j)
+                * (-1) ** j
+                * (factorial(k) // factorial(k - j))
+                / rate ** (j + 1)
+                for j in range(k + 1)
+            )
             value += coefficient * growth * total(by_parts)
             divisors.append(rate)
         else:
@@ -109,7 +117,10 @@ def _by_substitution(integrand: Rat, var: Var) -> Integral | None:
         return None
 
     def in_new_variable(terms: dict[tuple[Rat, int], Rat]) -> Rat:
-        return total(c * rat(EXPONENTIAL) ** int(((r - origin) / unit).number.p) for (r, _), c in terms.items())
+        return total(
+            c * rat(EXPONENTIAL) ** int(((r - origin) / unit).number.p)
+            for (r, _), c in terms.items()
+        )
 
     inner = in_new_variable(above) / in_new_variable(below) / (unit * rat(EXPONENTIAL))
     found = _by_partial_fractions(inner, EXPONENTIAL)

@@ -14,7 +14,22 @@ from typing import Any, Self
 from flint import arb, fmpq, fmpz
 
 from ..errors import OutOfReach
-from .poly import ANY, NEG, NIL, NONNEG, POS, UNIT, ZERO, Poly, Rat, Var, compose, product, rat, total
+from .poly import (
+    ANY,
+    NEG,
+    NIL,
+    NONNEG,
+    POS,
+    UNIT,
+    ZERO,
+    Poly,
+    Rat,
+    Var,
+    compose,
+    product,
+    rat,
+    total,
+)
 
 # Beyond this, exp(n*x) is a kernel of its own and not a power of exp(x).
 _LARGEST_POWER = 12

@@ -36,7 +36,9 @@ def determinant(matrix: Matrix) -> Rat:
     if size and not any(entry.vars for row in matrix for entry in row):
         return rat(fmpq_mat([[entry.number for entry in row] for row in matrix]).det())
     scales = [Rat(common_denominator(row)) for row in matrix]
-    rows = [[(entry * scale).num for entry in row] for row, scale in zip(matrix, scales, strict=True)]
+    rows = [
+        [(entry * scale).num for entry in row] for row, scale in zip(matrix, scales, strict=True)
+    ]
 
     @cache
     def minor(columns: tuple[int, ...]) -> Poly:
@@ -64,7 +66,9 @@ def characteristic_factors(matrix: Matrix) -> list[list[Rat]]:
         poly = Poly.from_dense(_EIGENVALUE, dense)
     else:
         z = rat(_EIGENVALUE)
-        shifted = [[(z if i == j else NIL) - e for j, e in enumerate(row)] for i, row in enumerate(matrix)]
+        shifted = [
+            [(z if i == j else NIL) - e for j, e in enumerate(row)] for i, row in enumerate(matrix)
+        ]
         poly = determinant(shifted).num
     found = []
     for factor, multiplicity in poly.factors()[1]:

@@ -158,7 +158,12 @@ def reduced(value: Rat) -> Rat:
             value = Rat(*(p.pseudo_remainder(minimal, kernel)[0] for p in (value.num, value.den)))
         elif isinstance(kernel, Root) and kernel in value.vars and _is_nonnegative(kernel.args[0]):
             value = lower_root(value.num, kernel) / lower_root(value.den, kernel)
-        elif isinstance(kernel, Root) and kernel in value.vars and not kernel.free and sign(kernel.args[0]) == NEG:
+        elif (
+            isinstance(kernel, Root)
+            and kernel in value.vars
+            and not kernel.free
+            and sign(kernel.args[0]) == NEG
+        ):
             value = Rat(value.num.at({kernel: 0}), value.den.at({kernel: 0}))
     return value
 

@@ -30,12 +30,19 @@ def relaxed(formula: Formula, inequalities: bool) -> Formula:
     if inequalities:
         facts += [fact for kernel in kernels for fact in _bounds(kernel)]
         for weights in filter(None, map(joined_logs, formula.polys)):
-            facts.append(_log_bounds(total(rat(k) * n for k, n in weights), product(k.args[0] ** n for k, n in weights)))
+            facts.append(
+                _log_bounds(
+                    total(rat(k) * n for k, n in weights),
+                    product(k.args[0] ** n for k, n in weights),
+                )
+            )
         for a, b in pairs:
             if sum(type(k) is type(a) for k in kernels) <= _MOST_PAIRED:
                 facts += _comparisons(a, b)
     plain: dict[Var, Rat] = {k: rat(Var(f"~k{i}", k.signs)) for i, k in enumerate(kernels)}
-    renamed = formula.mapped(lambda a: product_atom([compose(p, plain) for p in a.factors], a.signs))
+    renamed = formula.mapped(
+        lambda a: product_atom([compose(p, plain) for p in a.factors], a.signs)
+    )
     return renamed & all_of(_stated(fact, plain) for fact in facts)
 
 

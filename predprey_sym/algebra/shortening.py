@@ -43,7 +43,11 @@ def _is_plain_conjunction(formula: Formula) -> bool:
 
 def possible_signs(poly: Poly, context: Formula, effort: int = BRIEF) -> int:
     signs = (NEG, POS, ZERO)
-    return sum(s for s in signs if not impossible(context & atom(Rat(poly), s), effort if s != ZERO else GLANCE))
+    return sum(
+        s
+        for s in signs
+        if not impossible(context & atom(Rat(poly), s), effort if s != ZERO else GLANCE)
+    )
 
 
 def _without_fixed_signs(formula: Formula, context: Formula, effort: int) -> Formula:
@@ -84,11 +88,15 @@ def _cover(formula: Formula, context: Formula, effort: int) -> Formula | None:
         signs = {poly: sign_at(poly, point) for poly in formula.polys}
         if ANY in signs.values():
             return None
-        terms.append(_widened(signs, sorted(signs, key=lambda p: -len(p)), context, failing, effort))
+        terms.append(
+            _widened(signs, sorted(signs, key=lambda p: -len(p)), context, failing, effort)
+        )
     return None
 
 
-def _widened(signs: dict[Poly, int], order: Sequence[Poly], context: Formula, failing: Formula, effort: int) -> Formula:
+def _widened(
+    signs: dict[Poly, int], order: Sequence[Poly], context: Formula, failing: Formula, effort: int
+) -> Formula:
     def term(choice: dict[Poly, int]) -> Formula:
         return all_of(atom(Rat(poly), sign) for poly, sign in choice.items())
 
@@ -97,7 +105,9 @@ def _widened(signs: dict[Poly, int], order: Sequence[Poly], context: Formula, fa
         for poly in order:
             for option in [ANY] if dropping else wider.get(signs[poly], []):
                 # A wider relation that lets in nothing new would only mislead.
-                changes = dropping or not impossible(term(signs | {poly: option & ~signs[poly]}) & context, effort)
+                changes = dropping or not impossible(
+                    term(signs | {poly: option & ~signs[poly]}) & context, effort
+                )
                 if changes and impossible(term(signs | {poly: option}) & failing, effort):
                     signs[poly] = option
                     break

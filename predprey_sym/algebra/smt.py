@@ -27,7 +27,9 @@ def _poly(poly: Poly, names: Mapping[Var, str]) -> str:
     terms = []
     for powers, c in poly.terms():
         number = f"{abs(c.p)}.0" if c.q == 1 else f"(/ {abs(c.p)}.0 {c.q}.0)"
-        factors = [names[v] for v, power in zip(poly.vars, powers, strict=True) for _ in range(power)]
+        factors = [
+            names[v] for v, power in zip(poly.vars, powers, strict=True) for _ in range(power)
+        ]
         terms.append(_applied("*", [number if c > 0 else f"(- {number})", *factors], ""))
     return _applied("+", terms, "0.0")
 
@@ -53,7 +55,9 @@ def smtlib(formula: Formula) -> str:
 
 def scale_free(formula: Formula) -> list[Var]:
     """Positive variables that may be set to 1, because a rescaling keeps every sign."""
-    ordered = sorted(formula.vars, key=lambda v: (v.signs == POS, sum(p.degree(v) for p in formula.polys)))
+    ordered = sorted(
+        formula.vars, key=lambda v: (v.signs == POS, sum(p.degree(v) for p in formula.polys))
+    )
     rows = set()
     for poly in formula.polys:
         places = [poly.vars.index(v) if v in poly.vars else None for v in ordered]

@@ -11,7 +11,20 @@ from functools import lru_cache
 
 from .decide import GLANCE, impossible
 from .elimination import Step, kernel_step, linear_step, linear_unknowns
-from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, in_range, nonzero, product_atom, propagated, zero
+from .formula import (
+    FALSE,
+    TRUE,
+    Atom,
+    Formula,
+    Junction,
+    all_of,
+    atom,
+    in_range,
+    nonzero,
+    product_atom,
+    propagated,
+    zero,
+)
 from .kernels import Kernel, Root, kernels_of, substitute
 from .poly import NONNEG, POS, ZERO, Poly, Rat, Var, rat
 
@@ -79,7 +92,13 @@ class Branch:
         solved = {v: substitute(e, {step.var: step.value}) for v, e in self.solved.items()}
         unknowns = (*(v for v in self.unknowns if v != step.var), *new)
         marks = self.marks & nonzero(step.pivot)
-        return Branch(step.formula, unknowns, {**solved, step.var: step.value}, marks, (*self.trail, (step.var, step.value)))
+        return Branch(
+            step.formula,
+            unknowns,
+            {**solved, step.var: step.value},
+            marks,
+            (*self.trail, (step.var, step.value)),
+        )
 
 
 @lru_cache(maxsize=2000)
@@ -116,7 +135,9 @@ class _Decomposition:
         if branch.condition is FALSE:
             return
         self.steps += 1
-        workable = self.steps < _MOST_STEPS and all(len(p) < _LARGEST_EQUATION for p in branch.equations)
+        workable = self.steps < _MOST_STEPS and all(
+            len(p) < _LARGEST_EQUATION for p in branch.equations
+        )
         cases = self.cases(branch) if workable else None
         if cases is None:
             if not impossible(branch.condition, GLANCE):
@@ -132,7 +153,9 @@ class _Decomposition:
         for part in formula.conjuncts:
             if isinstance(part, Junction) and _offers_equation(part, unknowns):
                 rest = all_of(p for p in formula.conjuncts if p is not part)
-                marks = [all_of([p, *(~q for q in part.parts[:i])]) for i, p in enumerate(part.parts)]
+                marks = [
+                    all_of([p, *(~q for q in part.parts[:i])]) for i, p in enumerate(part.parts)
+                ]
                 return [branch.with_condition(rest & mark, mark) for mark in marks]
         # An equation in one unknown settles that unknown, whatever the preferred order.
         alone = {v for p in branch.equations for v in unknowns if p.free & {*unknowns} == {v}}
@@ -158,7 +181,9 @@ class _Decomposition:
         if any(not k.free.isdisjoint(branch.unknowns) for k in kernels_of(formula.vars)):
             return None
         for var in [*early, *branch.unknowns]:
-            sharing = sorted((p for p in equations if var in p.vars), key=lambda p: (p.degree(var), len(p)))
+            sharing = sorted(
+                (p for p in equations if var in p.vars), key=lambda p: (p.degree(var), len(p))
+            )
             if len(sharing) < 2 and not (sharing and len(branch.unknowns) == 1):
                 continue
             divisor = sharing[0]
@@ -179,7 +204,9 @@ class _Decomposition:
 
 def _applied(step: Step, formula: Formula) -> Step:
     """A step found on some equations of `formula`, carried out on all of it."""
-    solved = formula.subs({step.var: step.value}) & in_range(step.var, step.value) & nonzero(step.pivot)
+    solved = (
+        formula.subs({step.var: step.value}) & in_range(step.var, step.value) & nonzero(step.pivot)
+    )
     return replace(step, formula=solved, otherwise=_where_zero(formula, step))
 
 

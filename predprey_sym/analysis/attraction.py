@@ -49,20 +49,34 @@ def rivals(system: System, apart_from: Site | None) -> Iterator[tuple[Site, Form
                 continue
             matrix = site.jacobian
             # The stable manifold reaches inside even if the point is unstable within its face.
-            decoupled = all(not matrix[i][j] for i in site.absent for j in range(system.size) if i != j)
-            draws = all_of(negative(matrix[i][i]) for i in site.absent) if decoupled else site.spectrum.stable
+            decoupled = all(
+                not matrix[i][j] for i in site.absent for j in range(system.size) if i != j
+            )
+            draws = (
+                all_of(negative(matrix[i][i]) for i in site.absent)
+                if decoupled
+                else site.spectrum.stable
+            )
             draws &= site.clear_of_assumptions
         else:
             draws = TRUE if apart_from else FALSE
         draws &= all_of(positive(c) for c in site.coordinates if c)
         if apart_from:
-            draws &= any_of(nonzero(a - b) for a, b in zip(site.coordinates, apart_from.coordinates, strict=True))
+            draws &= any_of(
+                nonzero(a - b)
+                for a, b in zip(site.coordinates, apart_from.coordinates, strict=True)
+            )
         yield site, draws
 
 
 def _against(system: System, apart_from: Site | None) -> Evidence:
     found = list(rivals(system, apart_from))
-    known = (b.condition & draws.subs(b.solved) for site, draws in found for b in site.branches if b.explicit)
+    known = (
+        b.condition & draws.subs(b.solved)
+        for site, draws in found
+        for b in site.branches
+        if b.explicit
+    )
     return Evidence(FALSE, any_of(known), any_of(site.condition & draws for site, draws in found))
 
 
@@ -133,8 +147,15 @@ class Global:
 
     def _acyclic(self, space: Orthant, site: Site) -> Certificate | None:
         factor = integrating_factor(self.system)
-        if factor and space.smooth_up_to([]) and space.everywhere(factor.regular.subs(self.system.place(space.inside))):
-            remark = Remark("This multiplier makes the field preserve area, so no orbit is isolated:", space.phrasing.value(space.of(factor.value)))
+        if (
+            factor
+            and space.smooth_up_to([])
+            and space.everywhere(factor.regular.subs(self.system.place(space.inside)))
+        ):
+            remark = Remark(
+                "This multiplier makes the field preserve area, so no orbit is isolated:",
+                space.phrasing.value(space.of(factor.value)),
+            )
             return Certificate("no limit cycle", "Liouville's theorem", (remark,))
         offered = no_cycles(space, site, self.dulac) if self.dulac else None
         return offered or lyapunov_attraction(space, site, GLANCE) or no_cycles(space, site)
@@ -142,15 +163,27 @@ class Global:
     def limit_cycle(self, site: Site, unique: bool) -> Evidence:
         if self.system.size == 1:
             return Evidence(fails=TRUE)
-        confined = self.given is not None and all(x.signs == NONNEG for x in self.system.states) and keeps_orthant(self.system)
+        confined = (
+            self.given is not None
+            and all(x.signs == NONNEG for x in self.system.states)
+            and keeps_orthant(self.system)
+        )
         if confined and site.absent and self.system.size == 2:
             return Evidence(fails=TRUE)
         search, repelling = unique_cycle if unique else cycle_around, site.spectrum.repelling
         holds = self._where(lambda space: search(space, site), repelling)
         if holds is FALSE and not unique:
             holds = self._where(lambda space: search(space, site), TRUE)
-        guards = [~repelling, site.spectrum.stable] if holds is not FALSE else [TRUE, ~repelling, site.spectrum.stable]
-        fails = self._where(lambda space: self._acyclic(space, site), *guards) if confined and not site.absent else FALSE
+        guards = (
+            [~repelling, site.spectrum.stable]
+            if holds is not FALSE
+            else [TRUE, ~repelling, site.spectrum.stable]
+        )
+        fails = (
+            self._where(lambda space: self._acyclic(space, site), *guards)
+            if confined and not site.absent
+            else FALSE
+        )
         return Evidence(holds, fails)
 
     def attractors(self, named: list[Site]) -> Iterator[tuple[Formula, tuple[Rat, ...]]]:
@@ -167,9 +200,23 @@ class Global:
                     places.append((branch.condition, branch.solved))
                 elif set(branch.condition.free) <= set(branch.unknowns):
                     for point in solution_points(branch.condition, branch.unknowns) or ():
-                        places.append((TRUE, {v: substitute(e, point) for v, e in branch.solved.items()} | point))
+                        places.append(
+                            (
+                                TRUE,
+                                {v: substitute(e, point) for v, e in branch.solved.items()} | point,
+                            )
+                        )
             cases = [(where & stable.subs(solved), solved) for where, solved in places]
             cases = [case for case in cases if not impossible(self.given & case[0], GLANCE)]
-            if cases and self._where(lambda space: self._attraction(space, site, GLANCE), site.condition & stable) is not FALSE:  # noqa: B023
+            if (
+                cases
+                and self._where(
+                    lambda space: self._attraction(space, site, GLANCE), site.condition & stable
+                )
+                is not FALSE
+            ):  # noqa: B023
                 for guard, solved in cases:
-                    yield guard, tuple(substitute(c, solved) if c else NIL for c in site.coordinates)
+                    yield (
+                        guard,
+                        tuple(substitute(c, solved) if c else NIL for c in site.coordinates),
+                    )

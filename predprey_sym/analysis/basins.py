@@ -35,7 +35,9 @@ def _metric(system: System, centre: Sequence[Any]) -> Any:
         flat = arb_mat(rows).solve(arb_mat([[-int(i == j)] for i, j in pairs]))
     except ZeroDivisionError:
         return None
-    metric = arb_mat([[flat[min(i, j) * size + max(i, j), 0].mid() for j in range(size)] for i in range(size)])
+    metric = arb_mat(
+        [[flat[min(i, j) * size + max(i, j), 0].mid() for j in range(size)] for i in range(size)]
+    )
     return metric if _is_positive_definite(metric) else None
 
 
@@ -53,12 +55,18 @@ def validated_limit(system: System) -> tuple[tuple[Rat, ...], Certificate] | Non
     points = rest_points(system).points
     with ctx.workprec(256):
         centres = [[numbers.ball(c) for c in point] for point in points]
-        sinks = [(p, c, metric) for p, c in zip(points, centres, strict=True) if (metric := _metric(system, c)) is not None]
+        sinks = [
+            (p, c, metric)
+            for p, c in zip(points, centres, strict=True)
+            if (metric := _metric(system, c)) is not None
+        ]
     for enclosure in enclosures(system) if sinks else ():
         for point, centre, metric in sinks:
             with ctx.workprec(256):
                 trapped = _is_trapped(system, centre, metric, enclosure.state)
             if trapped:
                 text = f"By t = {float(enclosure.time):.3g} the solution is inside an ellipsoid on which its distance from the equilibrium always falls."
-                return point, Certificate("the limit", "validated integration and Lyapunov's theorem", (Remark(text),))
+                return point, Certificate(
+                    "the limit", "validated integration and Lyapunov's theorem", (Remark(text),)
+                )
     return None

@@ -15,9 +15,9 @@ from ..algebra.kernels import Exp, substitute
 from ..algebra.matrices import dot
 from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Poly, Rat, Var, product, rat, total
 from ..language.arithmetic import Arithmetic
-from ..language.syntax import Node, added, call, compare, conjunction, name, quotient
 from ..language.remarks import Certificate, Remark
-from .orthant import Orthant, orthant
+from ..language.syntax import Node, added, call, compare, conjunction, name, quotient
+from .orthant import Orthant
 from .positivity import positivity
 from .sites import sites
 
@@ -45,7 +45,11 @@ def terms_of(space: Orthant) -> list[Terms]:
     for node in system.spec.equations:
         terms: Terms = {}
         for term in filter(None, _expanded(node, Arithmetic(names, real_only=True))):
-            pieces = [(f, n * side) for p, side in ((term.num, 1), (term.den, -1)) for f, n in p.factors()[1]]
+            pieces = [
+                (f, n * side)
+                for p, side in ((term.num, 1), (term.den, -1))
+                for f, n in p.factors()[1]
+            ]
             shape = product(Rat(f) ** n for f, n in pieces if space.moves(Rat(f)))
             terms[shape] = terms.get(shape, NIL) + term / shape
         found.append({shape: c for shape, c in terms.items() if c})
@@ -61,10 +65,16 @@ def cancelling_weights(space: Orthant, top: int) -> list[Rat]:
         for i in order:
             weights[i] = total(needs[i])
             for shape, gain in terms[i].items():
-                sources = [j for j in range(size) if j != top and j != i and (-terms[j].get(shape, NIL)).signs == POS]
+                sources = [
+                    j
+                    for j in range(size)
+                    if j != top and j != i and (-terms[j].get(shape, NIL)).signs == POS
+                ]
                 if gain.signs == POS and sources and shape != UNIT:
                     order += [] if sources[0] in order else sources[:1]
-                    needs.setdefault(sources[0], {})[weights[i] * gain / -terms[sources[0]][shape]] = None
+                    needs.setdefault(sources[0], {})[
+                        weights[i] * gain / -terms[sources[0]][shape]
+                    ] = None
         if any(w.size > 20 for w in weights):
             break
     first = next(w for w in weights if w)
@@ -79,7 +89,11 @@ def ceilings(space: Orthant) -> dict[int, Rat]:
         for branch in site.branches if len(site.unknowns) <= 2 else ():
             for i, value in enumerate(site.coordinates if branch.explicit else ()):
                 level = substitute(value, branch.solved)
-                if i not in found and level.signs == POS and space.nowhere(positive(space.x[i] - level) & ~negative(space.field[i])):
+                if (
+                    i not in found
+                    and level.signs == POS
+                    and space.nowhere(positive(space.x[i] - level) & ~negative(space.field[i]))
+                ):
                     found[i] = level
     return found
 
@@ -104,21 +118,37 @@ def boundedness(space: Orthant) -> Certificate | None:
             new = [i for i in ceilings(space) if i not in bounds][:1]
             if not new:
                 return None
-            above = compare(name(space.inside[new[0]].name), ">", space.phrasing.value(ceilings(space)[new[0]]))
+            above = compare(
+                name(space.inside[new[0]].name), ">", space.phrasing.value(ceilings(space)[new[0]])
+            )
             found = [Remark(f"{space.inside[new[0]].name} falls wherever", above)]
-        bounds |= {i: rat(Var(space.system.spec.fresh(f"B_{space.inside[i].name}"), tag="~")) for i in new}
+        bounds |= {
+            i: rat(Var(space.system.spec.fresh(f"B_{space.inside[i].name}"), tag="~")) for i in new
+        }
         remarks += found
         if len(bounds) < size:
-            known = [compare(name(space.inside[i].name), "<=", space.phrasing.value(bounds[i])) for i in new]
-            remarks.append(Remark("So along each solution there are constants with", conjunction(known)))
-    return Certificate("bounded()", "the comparison theorem for W' + eta*W <= M", tuple(remarks), (positive_certificate,))
+            known = [
+                compare(name(space.inside[i].name), "<=", space.phrasing.value(bounds[i]))
+                for i in new
+            ]
+            remarks.append(
+                Remark("So along each solution there are constants with", conjunction(known))
+            )
+    return Certificate(
+        "bounded()",
+        "the comparison theorem for W' + eta*W <= M",
+        tuple(remarks),
+        (positive_certificate,),
+    )
 
 
 class _Estimate:
     def __init__(self, space: Orthant, weights: list[Rat], bounds: dict[int, Rat]) -> None:
         self.space, self.weights = space, weights
         self.caps = {space.inside[i]: bound for i, bound in bounds.items()}
-        self.region: Formula = space.region & all_of(atom(b - rat(x), NONNEG) for x, b in self.caps.items())
+        self.region: Formula = space.region & all_of(
+            atom(b - rat(x), NONNEG) for x, b in self.caps.items()
+        )
         self.loose = [x for x in space.inside if x not in self.caps]
 
     def remarks(self) -> list[Remark] | None:
@@ -152,7 +182,9 @@ class _Estimate:
         if falling:
             yield coefficient * Rat(shape.num) / substitute(Rat(shape.den), self.caps)
             return
-        gains = Poly.from_terms(coefficient.num.vars, {m: c for m, c in coefficient.num.terms() if c > 0})
+        gains = Poly.from_terms(
+            coefficient.num.vars, {m: c for m, c in coefficient.num.terms() if c > 0}
+        )
         for monomial in shape.den.monomials():
             decaying = {v: UNIT for v in monomial.vars if isinstance(v, Exp)}
             piece = Rat(shape.num) / substitute(Rat(monomial), decaying)
@@ -160,7 +192,9 @@ class _Estimate:
 
     def is_simple(self, value: Rat) -> bool:
         moving = [v for v in value.vars if self.space.moves(rat(v))]
-        return not moving or (len(moving) == 1 and moving[0] in self.loose and moving[0] not in value.den.vars)
+        return not moving or (
+            len(moving) == 1 and moving[0] in self.loose and moving[0] not in value.den.vars
+        )
 
     def conclusion(self, envelope: Rat) -> list[Remark] | None:
         space, phrasing = self.space, self.space.phrasing
@@ -181,14 +215,18 @@ class _Estimate:
                 pieces.append((c[0] + eta * weight) ** 2 / (-4 * c[1]))
             else:
                 # With A above every lower coefficient's sum, the polynomial is negative past 1 + A/b.
-                crude = eta * weight + total(p if p.signs == POS else NIL if (-p).signs == POS else 1 + p * p for p in c[:-1])
+                crude = eta * weight + total(
+                    p if p.signs == POS else NIL if (-p).signs == POS else 1 + p * p for p in c[:-1]
+                )
                 pieces.append(crude * (1 + crude / -c[-1]) ** (len(c) - 1))
         if not all(w.signs == POS for w in self.weights if w):
             return None
         label = name(space.system.spec.fresh("W"))
         weighted = added(phrasing.value(w * x) for w, x in zip(self.weights, space.x, strict=True))
         left = added([call("rate", label), quotient([phrasing.value(eta), label])])
-        small = [compare(phrasing.value(eta), "<=", phrasing.value(r)) for r in dict.fromkeys(rates)]
+        small = [
+            compare(phrasing.value(eta), "<=", phrasing.value(r)) for r in dict.fromkeys(rates)
+        ]
         bound = compare(left, "<=", added(map(phrasing.value, pieces)))
         return [
             Remark("Take the weighted sum", compare(label, "==", weighted)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ..algebra import numbers
-from ..algebra.formula import Formula, all_of, any_of, defined, nonzero
+from ..algebra.formula import Formula, all_of, defined, nonzero
 from ..algebra.integration import Integral, integrate
 from ..algebra.kernels import Kernel, Log, Power, diff, exp, log, power, root, substitute
 from ..algebra.poly import NIL, POS, UNIT, Rat, Var, rat
@@ -42,7 +42,11 @@ def closed_forms(system: System) -> dict[Var, ClosedForm]:
     solved: dict[Var, ClosedForm] = {}
     pending = list(range(system.size))
     while True:
-        ready = [i for i in pending if system.field[i].free & {*system.states} <= {*solved, system.states[i]}]
+        ready = [
+            i
+            for i in pending
+            if system.field[i].free & {*system.states} <= {*solved, system.states[i]}
+        ]
         if not ready:
             return solved
         for i in ready:
@@ -56,7 +60,9 @@ def closed_forms(system: System) -> dict[Var, ClosedForm]:
                 continue
             if form:
                 inherited = [d for driver in drivers.values() for d in driver.divisors]
-                divisors = [d for d in dict.fromkeys([*inherited, *form.divisors]) if d.signs != POS]
+                divisors = [
+                    d for d in dict.fromkeys([*inherited, *form.divisors]) if d.signs != POS
+                ]
                 solved[state] = replace(form, divisors=tuple(d for d in divisors if d.free))
 
 
@@ -76,9 +82,13 @@ def _solve(state: Var, field: Rat, start: Rat) -> ClosedForm | None:
         forcing = _from_zero(source * exp(-exponent.value)) if exponent and source else None
         if exponent is None or (source and forcing is None):
             return None
-        z = exp(exponent.value) * (substitute(change, {state: start}) + (forcing.value if forcing else NIL))
+        z = exp(exponent.value) * (
+            substitute(change, {state: start}) + (forcing.value if forcing else NIL)
+        )
         divisors = (*exponent.divisors, *(forcing.divisors if forcing else ()))
-        return ClosedForm(state, kind, _inverted(kind, z, inverse), change, exponent, source, forcing, divisors)
+        return ClosedForm(
+            state, kind, _inverted(kind, z, inverse), change, exponent, source, forcing, divisors
+        )
     return None
 
 
@@ -98,7 +108,11 @@ def _changes(state: Var, field: Rat) -> list[tuple[str, Rat, Rat]]:
     if degree == 2:
         linear = [f.coefficients(state) for f, _ in field.num.factors()[1] if f.degree(state) == 1]
         rests = [Rat(-rest, slope) for rest, slope in linear if slope.signs == POS]
-        found += [("Riccati", 1 / (x - rest), rest) for rest in sorted(rests, key=lambda r: r.size) if TIME not in rest.free]
+        found += [
+            ("Riccati", 1 / (x - rest), rest)
+            for rest in sorted(rests, key=lambda r: r.size)
+            if TIME not in rest.free
+        ]
     return found
 
 

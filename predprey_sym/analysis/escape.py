@@ -48,7 +48,18 @@ def escape(space: Orthant) -> Certificate | None:
             if solve(space.given & slow, GLANCE).point is not None or not space.nowhere(slow):
                 continue
             if all(space.nowhere(region & zero(f) & ~positive(space.rate(f))) for f in fences):
-                grows = compare(call("rate", name(space.inside[i].name)), ">", space.phrasing.value(floor))
-                where = [Remark("Solutions cannot leave the region", space.phrasing.condition(region))] if fences else []
-                return Certificate("not bounded()", "the comparison theorem", (*where, Remark("There" if fences else "Everywhere", grows)), (basis,))
+                grows = compare(
+                    call("rate", name(space.inside[i].name)), ">", space.phrasing.value(floor)
+                )
+                where = (
+                    [Remark("Solutions cannot leave the region", space.phrasing.condition(region))]
+                    if fences
+                    else []
+                )
+                return Certificate(
+                    "not bounded()",
+                    "the comparison theorem",
+                    (*where, Remark("There" if fences else "Everywhere", grows)),
+                    (basis,),
+                )
     return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..algebra.formula import Formula, all_of, defined, nonzero
 from ..algebra.integration import integrate
-from ..algebra.kernels import diff, power
+from ..algebra.kernels import power
 from ..algebra.matrices import common_denominator, linear_relations
 from ..algebra.poly import UNIT, Rat, product, rat, total
 from .system import System
@@ -47,14 +47,23 @@ def integrating_factor(system: System) -> IntegratingFactor | None:
         scale = first[0] * second[1]
         return IntegratingFactor(1 / scale, nonzero(scale) & defined(scale))
     # Darboux: a product of powers of the states and of the denominators.
-    bases = [*map(rat, system.states), *(Rat(f) for f, _ in common_denominator(system.field).factors()[1])]
+    bases = [
+        *map(rat, system.states),
+        *(Rat(f) for f, _ in common_denominator(system.field).factors()[1]),
+    ]
     bases = [base for base in dict.fromkeys(bases) if system.moves(base)]
     cofactors = [system.rate(base) / base for base in bases]
     for scale, *weights in linear_relations([divergence(system), *cofactors], system.states):
         if scale:
-            used = [(base, weight / scale) for base, weight in zip(bases, weights, strict=True) if weight]
+            used = [
+                (base, weight / scale)
+                for base, weight in zip(bases, weights, strict=True)
+                if weight
+            ]
             regular = all_of(nonzero(base) & defined(exponent) for base, exponent in used)
-            return IntegratingFactor(product(power(base, exponent) for base, exponent in used), regular)
+            return IntegratingFactor(
+                product(power(base, exponent) for base, exponent in used), regular
+            )
     return None
 
 
@@ -69,5 +78,14 @@ def separable_integral(system: System) -> tuple[Rat, Rat] | None:
     across, along = integrate(parts[0], x), integrate(1 / parts[1], y)
     if across is None or along is None or system.rate(across.value - along.value):
         return None
-    scale = Rat(common_denominator([Rat(UNIT.num, f) for v in (across, along) for f, _ in v.value.den.factors()[1] if not system.moves(Rat(f))]))
+    scale = Rat(
+        common_denominator(
+            [
+                Rat(UNIT.num, f)
+                for v in (across, along)
+                for f, _ in v.value.den.factors()[1]
+                if not system.moves(Rat(f))
+            ]
+        )
+    )
     return across.value * scale, -along.value * scale

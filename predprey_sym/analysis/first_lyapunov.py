@@ -54,9 +54,17 @@ def _coefficient(size: int, layout: Layout, args: Sequence[Any]) -> tuple[Any, l
     adjugate, charpoly = [[[nought + int(i == j) for j in indices] for i in indices]], [nought + 1]
     for k in range(1, size + 1):
         last = adjugate[-1]
-        step = [[sum((partials[i, m] * last[m][j] for m in indices if (i, m) in partials), nought) for j in indices] for i in indices]
+        step = [
+            [
+                sum((partials[i, m] * last[m][j] for m in indices if (i, m) in partials), nought)
+                for j in indices
+            ]
+            for i in indices
+        ]
         charpoly.append(-sum((step[i][i] for i in indices), nought) / k)
-        adjugate.append([[step[i][j] + (charpoly[-1] if i == j else 0) for j in indices] for i in indices])
+        adjugate.append(
+            [[step[i][j] + (charpoly[-1] if i == j else 0) for j in indices] for i in indices]
+        )
 
     def horner(coefficients: Sequence[Any], z: _Pair) -> _Pair:
         result = origin

@@ -19,7 +19,11 @@ from .sites import Site
 def _missing_blocks(site: Site) -> list[list[int]]:
     """The diagonal blocks of the Jacobian that hold only absent species, and that nothing present feeds."""
     present = [j for j in range(site.system.size) if j not in site.absent]
-    return [b for b in site.spectrum.blocks if {*b} <= {*site.absent} and not any(site.jacobian[i][j] for i in b for j in present)]
+    return [
+        b
+        for b in site.spectrum.blocks
+        if {*b} <= {*site.absent} and not any(site.jacobian[i][j] for i in b for j in present)
+    ]
 
 
 def invasion_rates(site: Site) -> Iterator[tuple[str, Rat]]:
@@ -35,9 +39,13 @@ def _births(site: Site, block: list[int]) -> list[list[Rat]]:
     for i in block:
         gain = NIL
         for shape, c in terms[i].items():
-            moved = len(shape.vars) == 1 and any(terms[j].get(shape, NIL).signs == NEG for j in block if j != i)
+            moved = len(shape.vars) == 1 and any(
+                terms[j].get(shape, NIL).signs == NEG for j in block if j != i
+            )
             if not moved and c.den.signs == POS:
-                gain += shape * Rat(Poly.from_terms(c.num.vars, {m: k for m, k in c.num.terms() if k > 0}), c.den)
+                gain += shape * Rat(
+                    Poly.from_terms(c.num.vars, {m: k for m, k in c.num.terms() if k > 0}), c.den
+                )
         rows.append([substitute(diff(gain, space.inside[j]), here) for j in block])
     return rows
 
@@ -50,9 +58,16 @@ def reproduction_numbers(site: Site) -> Iterator[tuple[str, Rat]]:
         try:
             births = _births(site, block)
             losses = [[births[i][j] - matrix[i][j] for j in span] for i in span]
-            ratio = total(births[i][j] * cofactor(losses, i, j) for i, j in product(span, span)) / determinant(losses)
+            ratio = total(
+                births[i][j] * cofactor(losses, i, j) for i, j in product(span, span)
+            ) / determinant(losses)
         except ZeroDivisionError:
             continue
         stable = Spectrum(matrix).stable
-        if ratio and implies(given & stable, negative(ratio - 1)) and impossible(given & negative(ratio - 1) & ~stable) and implies(given, positive(ratio)):
+        if (
+            ratio
+            and implies(given & stable, negative(ratio - 1))
+            and impossible(given & negative(ratio - 1) & ~stable)
+            and implies(given, positive(ratio))
+        ):
             yield ", ".join(site.system.states[i].name for i in block), ratio

@@ -10,9 +10,30 @@ from collections.abc import Sequence
 from functools import cache, cached_property, reduce
 
 from ..algebra.formula import (
-    FALSE, NO, TRUE, YES, Formula, Truth, all_of, any_of, atom, every, negative, nonzero, positive, some, zero,
+    FALSE,
+    NO,
+    TRUE,
+    YES,
+    Formula,
+    Truth,
+    all_of,
+    any_of,
+    atom,
+    every,
+    negative,
+    nonzero,
+    positive,
+    some,
+    zero,
 )  # fmt: skip
-from ..algebra.matrices import Matrix, characteristic_factors, convolve, determinant, diagonal_blocks, submatrix
+from ..algebra.matrices import (
+    Matrix,
+    characteristic_factors,
+    convolve,
+    determinant,
+    diagonal_blocks,
+    submatrix,
+)
 from ..algebra.poly import NEG, NIL, NONNEG, UNIT, Rat, rat, total
 from ..language.arithmetic import Complex, square_root
 
@@ -29,7 +50,11 @@ class Factor:
         def entry(i: int, j: int) -> Rat:
             return self.a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= self.degree else NIL
 
-        return determinant([[entry(i, j) for j in range(order)] for i in range(order)]) if order > 0 else UNIT
+        return (
+            determinant([[entry(i, j) for j in range(order)] for i in range(order)])
+            if order > 0
+            else UNIT
+        )
 
     @cached_property
     def mirrored(self) -> Factor:
@@ -85,7 +110,9 @@ class Factor:
     @cached_property
     def rest_stable(self) -> Formula:
         """At a Hopf point: the other roots have negative real parts (Liu)."""
-        return positive(self.a[-1]) & all_of(positive(self.hurwitz(k)) for k in range(1, self.degree - 1))
+        return positive(self.a[-1]) & all_of(
+            positive(self.hurwitz(k)) for k in range(1, self.degree - 1)
+        )
 
     @cached_property
     def real_roots(self) -> Formula:
@@ -97,7 +124,9 @@ class Factor:
         hankel = [sums[i : i + n] for i in range(n)]
         if n <= 3:
             return atom(determinant(hankel), NONNEG)
-        negated = reduce(convolve, characteristic_factors([[-entry for entry in row] for row in hankel]))
+        negated = reduce(
+            convolve, characteristic_factors([[-entry for entry in row] for row in hankel])
+        )
         return all_of(atom(c, NONNEG) for c in negated)
 
     def roots(self) -> list[Complex] | None:
@@ -117,7 +146,9 @@ def is_sign_stable(block: Matrix) -> bool:
     """
     indices = range(len(block))
     links = [{j for j in indices if j != i and (block[i][j] or block[j][i])} for i in indices]
-    if sum(map(len, links)) != 2 * (len(block) - 1) or any(block[i][i] and block[i][i].signs != NEG for i in indices):
+    if sum(map(len, links)) != 2 * (len(block) - 1) or any(
+        block[i][i] and block[i][i].signs != NEG for i in indices
+    ):
         return False
     if any((block[i][j] * block[j][i]).signs != NEG for i in indices for j in links[i]):
         return False
@@ -134,7 +165,9 @@ class Spectrum:
         self.matrix = matrix
         self.blocks = diagonal_blocks(matrix)
         parts = [submatrix(matrix, block, block) for block in self.blocks]
-        self.factors = [Factor(f, is_sign_stable(part)) for part in parts for f in characteristic_factors(part)]
+        self.factors = [
+            Factor(f, is_sign_stable(part)) for part in parts for f in characteristic_factors(part)
+        ]
 
     @cached_property
     def charpoly(self) -> list[Rat]:
@@ -158,7 +191,9 @@ class Spectrum:
 
     @cached_property
     def saddle(self) -> Truth:
-        return self.growing & some(YES if f.known_stable else f.mirrored.growing for f in self.factors)
+        return self.growing & some(
+            YES if f.known_stable else f.mirrored.growing for f in self.factors
+        )
 
     @cached_property
     def node(self) -> Formula:
@@ -178,7 +213,10 @@ class Spectrum:
     def hopf_cases(self) -> list[tuple[Factor, Truth]]:
         """Each factor that can hold the imaginary pair, with the condition that it alone does."""
         candidates = [factor for factor in self.factors if factor.hopf.maybe is not FALSE]
-        return [(f, f.hopf & every(g.hyperbolic for g in self.factors if g is not f)) for f in candidates]
+        return [
+            (f, f.hopf & every(g.hyperbolic for g in self.factors if g is not f))
+            for f in candidates
+        ]
 
     @cached_property
     def hopf(self) -> Truth:

@@ -8,7 +8,20 @@ from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement, product
 
 from ..algebra.formula import (
-    FALSE, NO, TRUE, Formula, Truth, all_of, any_of, atom, defined, negative, nonzero, positive, some, zero,
+    FALSE,
+    NO,
+    TRUE,
+    Formula,
+    Truth,
+    all_of,
+    any_of,
+    atom,
+    defined,
+    negative,
+    nonzero,
+    positive,
+    some,
+    zero,
 )  # fmt: skip
 from ..algebra.kernels import diff, substitute
 from ..algebra.matrices import Vector, cofactor, determinant, dot, submatrix
@@ -60,10 +73,14 @@ class Local:
 
     def lyapunov_coefficient(self, factor: Factor) -> Rat:
         matrix = self.site.jacobian
-        partials = {(i, j): matrix[i][j] for i, j in product(self.indices, repeat=2) if matrix[i][j]}
+        partials = {
+            (i, j): matrix[i][j] for i, j in product(self.indices, repeat=2) if matrix[i][j]
+        }
         every = {**partials, **self._partials}
         try:
-            return first_lyapunov(len(matrix), tuple(every), [factor.frequency_squared, *every.values()])
+            return first_lyapunov(
+                len(matrix), tuple(every), [factor.frequency_squared, *every.values()]
+            )
         except ZeroDivisionError:
             return NIL
 
@@ -76,12 +93,18 @@ class Local:
 
     def hopf_crossing(self, parameter: str) -> Truth:
         """A Hopf point at which the last Hurwitz determinant changes at non-zero speed along the branch."""
-        return some(truth & Truth.exactly(nonzero(speed)) for truth, speed in self.crossing_speeds(parameter))
+        return some(
+            truth & Truth.exactly(nonzero(speed))
+            for truth, speed in self.crossing_speeds(parameter)
+        )
 
     def crossing_speeds(self, parameter: str) -> Iterator[tuple[Truth, Rat]]:
         """For each way to be a Hopf point: a non-zero multiple of d(Re eigenvalue)/d(parameter)."""
         moved = self.system.perturbed(parameter, _CHANGE)
-        names = [Var(f"~at.{i}", ANY if c.signs == ANY else POS) for i, c in enumerate(self.site.coordinates)]
+        names = [
+            Var(f"~at.{i}", ANY if c.signs == ANY else POS)
+            for i, c in enumerate(self.site.coordinates)
+        ]
         point = [rat(v) if c else NIL for v, c in zip(names, self.site.coordinates, strict=True)]
         field = moved.field_at(point)
         if any(field[i] for i in self.indices if not point[i]):
@@ -119,7 +142,9 @@ class Local:
         kept = [i for i in self.indices if i != mode.index]
         minor = submatrix(self.site.jacobian, kept, kept)
         scale, span = determinant(minor), range(len(kept))
-        solution = [-total(cofactor(minor, r, c) * vector[kept[r]] for r in span) / scale for c in span]
+        solution = [
+            -total(cofactor(minor, r, c) * vector[kept[r]] for r in span) / scale for c in span
+        ]
         return [*solution[: mode.index], NIL, *solution[mode.index :]]
 
     def _quadratic(self, mode: _ZeroMode) -> Rat:
@@ -130,7 +155,9 @@ class Local:
         """Has the sign of b, where a = 0."""
         q = mode.right
         bend = self._preimage(mode, self._form(q, q))
-        return (dot(mode.left, self._form(q, q, q)) + 3 * dot(mode.left, self._form(q, bend))) * dot(mode.left, q)
+        return (
+            dot(mode.left, self._form(q, q, q)) + 3 * dot(mode.left, self._form(q, bend))
+        ) * dot(mode.left, q)
 
     @cached_property
     def fold(self) -> Formula:
@@ -154,7 +181,10 @@ class Local:
             p, q, v = mode.left, mode.right, self._preimage(mode, push)
             a = dot(p, self._form(q, q))
             b = dot(p, self._form(q, v)) + dot(p, [dot(row, q) for row in shear])
-            second = [2 * dot(row, v) + here(diff(f, _CHANGE)) for row, f in zip(shear, pushes, strict=True)]
+            second = [
+                2 * dot(row, v) + here(diff(f, _CHANGE))
+                for row, f in zip(shear, pushes, strict=True)
+            ]
             c = dot(p, self._form(v, v)) + dot(p, second)
             crossing |= mode.guard & ~unfolds & nonzero(a) & positive(b * b - a * c)
         singular = zero(self.spectrum.charpoly[-1])
@@ -180,7 +210,9 @@ class Local:
             return Truth(FALSE, maybe)
         factor = integrating_factor(self.system)
         regular = factor.regular.subs(self.system.place(self.site.coordinates)) if factor else FALSE
-        surely = rotating & regular & self.site.clear_of_assumptions if not self.site.absent else FALSE
+        surely = (
+            rotating & regular & self.site.clear_of_assumptions if not self.site.absent else FALSE
+        )
         if surely == rotating:
             return Truth(surely, maybe)
         return Truth(surely, maybe & ~self.hopf_with_coefficient(NEG | POS).surely)
@@ -196,9 +228,15 @@ class Local:
         except ZeroDivisionError:
             return FALSE
         moving = [sorted(v for v in f.num.vars if _CHANGE in v.free) for f in field]
-        coefficients = [c for f, vs in zip(field, moving, strict=True) for c in f.num.collect(vs).values()]
+        coefficients = [
+            c for f, vs in zip(field, moving, strict=True) for c in f.num.collect(vs).values()
+        ]
         either_way = self._enters(direction) | self._enters([-d for d in direction])
-        return either_way & all_of(map(defined, direction)) & all_of(zero(Rat(c)) for c in coefficients)
+        return (
+            either_way
+            & all_of(map(defined, direction))
+            & all_of(zero(Rat(c)) for c in coefficients)
+        )
 
     def _on_curve(self, mode: _ZeroMode) -> Formula:
         """That the centre manifold consists of equilibria."""
@@ -227,7 +265,11 @@ class Local:
             # Solutions that would leave along the centre manifold would have to leave the domain.
             fenced = any_of(negative(a * q[i]) for i in self.site.absent)
             attracting |= critical & (fenced | (zero(a) & negative(b)))
-            leaving = (positive(a) & forward) | (negative(a) & backward) | (zero(a) & positive(b) & (forward | backward))
+            leaving = (
+                (positive(a) & forward)
+                | (negative(a) & backward)
+                | (zero(a) & positive(b) & (forward | backward))
+            )
             escaping |= critical & leaving
             neutral |= critical & self._on_curve(mode)
             accompanied |= self._on_curve(mode)
@@ -240,7 +282,9 @@ class Local:
     def stable(self) -> Truth:
         attracting, escaping, neutral, accompanied = self._outcomes
         linear = self.site.spectrum_within
-        return Truth(linear.stable | attracting, ~(linear.growing.surely | escaping | neutral | accompanied))
+        return Truth(
+            linear.stable | attracting, ~(linear.growing.surely | escaping | neutral | accompanied)
+        )
 
     @cached_property
     def unstable(self) -> Truth:

@@ -6,14 +6,23 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, implies, solve
-from ..algebra.formula import TRUE, Formula, all_of, any_of, atom, defined, negative, nonzero, positive, zero
-from ..algebra.kernels import diff, kernels_of, log, substitute
-from ..algebra.matrices import determinant, dot, nullspace, submatrix
-from ..algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, UNIT, Rat, rat, total
+from ..algebra.formula import (
+    Formula,
+    all_of,
+    atom,
+    defined,
+    negative,
+    nonzero,
+    positive,
+    zero,
+)
+from ..algebra.kernels import diff, kernels_of, substitute
+from ..algebra.matrices import determinant, nullspace, submatrix
+from ..algebra.poly import NIL, NONPOS, POS, UNIT, Rat, rat, total
+from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node, added, call, compare, name, negated, number, quotient
 from .boundedness import cancelling_weights, terms_of
-from ..language.remarks import Certificate, Remark
-from .orthant import Orthant, orthant
+from .orthant import Orthant
 from .positivity import positivity
 from .sites import Site
 
@@ -27,7 +36,10 @@ class _Volterra:
         self.space, self.site, self.order, self.weights = space, site, order, weights
         self.gaps = [x - c for x, c in zip(space.x, site.coordinates, strict=True)]
         self.present = [i for i, c in enumerate(site.coordinates) if c]
-        self.rates = [f / x ** (order if c else 1) for f, x, c in zip(space.field, space.x, site.coordinates, strict=True)]
+        self.rates = [
+            f / x ** (order if c else 1)
+            for f, x, c in zip(space.field, space.x, site.coordinates, strict=True)
+        ]
 
     def at_rest(self, value: Rat, indices: Sequence[int]) -> Rat:
         return substitute(value, {self.space.inside[i]: self.site.coordinates[i] for i in indices})
@@ -36,8 +48,13 @@ class _Volterra:
     def derivative(self) -> Rat:
         """V', using that each present species' rate vanishes at the equilibrium."""
         everything = range(len(self.gaps))
-        shifted = [g - self.at_rest(g, everything) if i in self.present else g for i, g in enumerate(self.rates)]
-        return total(w * gap * g for w, gap, g in zip(self.weights, self.gaps, shifted, strict=True))
+        shifted = [
+            g - self.at_rest(g, everything) if i in self.present else g
+            for i, g in enumerate(self.rates)
+        ]
+        return total(
+            w * gap * g for w, gap, g in zip(self.weights, self.gaps, shifted, strict=True)
+        )
 
     def quadratic_form(self, turn: Sequence[int]) -> list[list[Rat]]:
         """S with V' = gaps.S.gaps at an interior equilibrium, by divided differences taken in `turn`."""
@@ -58,12 +75,19 @@ class _Volterra:
             for turn in (range(size), range(size - 1, -1, -1)):
                 form = self.quadratic_form(turn)
                 live = [i for i in range(size) if any(form[i])]
-                minors = (determinant(submatrix(form, live[:k], live[:k])) * (-1) ** k for k in range(1, len(live) + 1))
+                minors = (
+                    determinant(submatrix(form, live[:k], live[:k])) * (-1) ** k
+                    for k in range(1, len(live) + 1)
+                )
                 if all(implies(context, positive(minor), min(effort, BRIEF)) for minor in minors):
                     return live
         if not implies(context, atom(derivative, NONPOS), effort):
             return None
-        return [i for i in range(size) if implies(context & nonzero(self.gaps[i]), negative(derivative), min(effort, BRIEF))]
+        return [
+            i
+            for i in range(size)
+            if implies(context & nonzero(self.gaps[i]), negative(derivative), min(effort, BRIEF))
+        ]
 
     def node(self) -> Node:
         phrasing, terms = self.space.phrasing, []
@@ -92,16 +116,22 @@ def _weight_proposals(space: Orthant, site: Site, order: int) -> Iterator[list[R
             for j in range(size):
                 if weights[i] and not weights[j] and slopes[i][j] and slopes[j][i]:
                     ratio = slopes[i][j] / slopes[j][i]
-                    weights[j] = weights[i] * (ratio if implies(space.given, positive(ratio)) else -ratio)
+                    weights[j] = weights[i] * (
+                        ratio if implies(space.given, positive(ratio)) else -ratio
+                    )
     yield [w or UNIT for w in weights]
     terms = terms_of(space)
-    shared = [s for s in dict.fromkeys(s for t in terms for s in t) if sum(s in t for t in terms) > 1]
+    shared = [
+        s for s in dict.fromkeys(s for t in terms for s in t) if sum(s in t for t in terms) > 1
+    ]
     yield from nullspace([[t.get(shape, NIL) for t in terms] for shape in shared], size)[:1]
     yield from (cancelling_weights(space, i) for i in range(size))
     yield [UNIT] * size
 
 
-def _only_rest_point(space: Orthant, site: Site, context: Formula, derivative: Rat, pinned: list[int]) -> bool:
+def _only_rest_point(
+    space: Orthant, site: Site, context: Formula, derivative: Rat, pinned: list[int]
+) -> bool:
     """Whether no solution but the equilibrium stays in the set V' = 0."""
     closed = space.closed_at(site.absent)
     gaps = [substitute(x - c, closed) for x, c in zip(space.x, site.coordinates, strict=True)]
@@ -109,7 +139,9 @@ def _only_rest_point(space: Orthant, site: Site, context: Formula, derivative: R
     for _ in range(len(gaps) + 1):
         if len(known) == len(gaps):
             return True
-        stuck = flat & all_of(zero(gaps[i]) & zero(substitute(space.field[i], closed)) for i in known)
+        stuck = flat & all_of(
+            zero(gaps[i]) & zero(substitute(space.field[i], closed)) for i in known
+        )
         new = [i for i in range(len(gaps)) if i not in known and implies(stuck, zero(gaps[i]))]
         if not new:
             break
@@ -133,10 +165,18 @@ def _decreasing(space: Orthant, site: Site, effort: int) -> Iterator[tuple[_Volt
 
 def _remarks(space: Orthant, function: Node, derivative: Rat) -> tuple[Remark, ...]:
     label = name(space.system.spec.fresh("V"))
-    falls = Node("compare", (call("rate", label), space.phrasing.value(derivative), number(0)), "== <=")
+    falls = Node(
+        "compare", (call("rate", label), space.phrasing.value(derivative), number(0)), "== <="
+    )
     return (
-        Remark("This function is least at the equilibrium, and its sublevel sets are compact:", compare(label, "==", function)),
-        Remark("It never increases:", falls if derivative.size <= 12 else compare(falls.args[0], "<=", number(0))),
+        Remark(
+            "This function is least at the equilibrium, and its sublevel sets are compact:",
+            compare(label, "==", function),
+        ),
+        Remark(
+            "It never increases:",
+            falls if derivative.size <= 12 else compare(falls.args[0], "<=", number(0)),
+        ),
     )
 
 
@@ -146,7 +186,9 @@ def lyapunov_attraction(space: Orthant, site: Site, effort: int) -> Certificate 
     for function, pinned in _decreasing(space, site, effort) if basis else ():
         context = space.region_closed_at(site.absent)
         # On a face, what was pinned inside must be shown again with the absent species at zero.
-        if basis and _only_rest_point(space, site, context, function.derivative, [] if site.absent else pinned):
+        if basis and _only_rest_point(
+            space, site, context, function.derivative, [] if site.absent else pinned
+        ):
             alone = Remark(f"No solution but {site.name} stays where its derivative is zero.")
             remarks = (*_remarks(space, function.node(), function.derivative), alone)
             return Certificate(f"globally_stable({site.name})", _LASALLE, remarks, (basis,))
@@ -160,7 +202,9 @@ def trapping(space: Orthant, site: Site) -> Certificate | None:
     for function, _ in _decreasing(space, site, GLANCE) if basis and not site.absent else ():
         assert basis
         remarks = _remarks(space, function.node(), function.derivative)
-        return Certificate("bounded() and persistent()", "invariance of sublevel sets", remarks, (basis,))
+        return Certificate(
+            "bounded() and persistent()", "invariance of sublevel sets", remarks, (basis,)
+        )
     return None
 
 
@@ -176,14 +220,20 @@ def self_limiting(site: Site) -> Iterator[Formula]:
 def supplied_lyapunov(space: Orthant, site: Site, value: Rat, shown: Node) -> Certificate | None:
     """Verify a user's function: a sum of wells, each in one state."""
     basis, function = positivity(space), space.of(value)
-    if basis is None or not space.smooth_up_to(site.absent) or not _is_proper(space, site, function):
+    if (
+        basis is None
+        or not space.smooth_up_to(site.absent)
+        or not _is_proper(space, site, function)
+    ):
         return None
     derivative = space.rate(function)
     if not space.everywhere(atom(derivative, NONPOS), FULL):
         return None
     if not _only_rest_point(space, site, space.region_closed_at(site.absent), derivative, []):
         return None
-    return Certificate(f"globally_stable({site.name})", _LASALLE, _remarks(space, shown, derivative), (basis,))
+    return Certificate(
+        f"globally_stable({site.name})", _LASALLE, _remarks(space, shown, derivative), (basis,)
+    )
 
 
 def _is_proper(space: Orthant, site: Site, function: Rat) -> bool:
@@ -191,14 +241,20 @@ def _is_proper(space: Orthant, site: Site, function: Rat) -> bool:
     gradient = [diff(function, x) for x in space.inside]
     gaps = [x - c for x, c in zip(space.x, site.coordinates, strict=True)]
     for x, slope, gap, level in zip(space.inside, gradient, gaps, site.coordinates, strict=True):
-        if slope.free & {*space.inside} != ({x} if space.moves(slope) else set()) or kernels_of(slope.vars):
+        if slope.free & {*space.inside} != ({x} if space.moves(slope) else set()) or kernels_of(
+            slope.vars
+        ):
             return False
         above, below = slope.num.collect([x]), slope.den.collect([x])
         ends = [above[max(above)], below[max(below)], above[min(above)], below[min(below)]]
         # The integral of the slope must diverge at infinity, and at zero unless the species is absent.
         far = max(above)[0] - max(below)[0] >= -1
         near = min(above)[0] - min(below)[0]
-        well = defined(slope) & (positive(slope * gap) | zero(gap)) & all_of(nonzero(Rat(c)) for c in ends)
+        well = (
+            defined(slope)
+            & (positive(slope * gap) | zero(gap))
+            & all_of(nonzero(Rat(c)) for c in ends)
+        )
         if not (far and (near <= -1 if level else near >= 0) and space.everywhere(well, FULL)):
             return False
     return True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from ..algebra.decide import BRIEF, implies, impossible
@@ -10,7 +9,6 @@ from ..algebra.formula import Atom, Formula, all_of, atom, defined, positive, ze
 from ..algebra.kernels import Exp, Kernel, diff, kernels_of, substitute
 from ..algebra.poly import NEG, NONNEG, POS, ZERO, Rat, Var, rat, total
 from ..language.phrasing import Phrasing
-from ..language.syntax import Node
 from .system import System
 
 
@@ -38,7 +36,12 @@ class Orthant:
         """The linear bounds of the domain that solutions cannot cross, closed up."""
         kept: list[Formula] = []
         for part in self.system.domain.subs(self.system.place(self.inside)).conjuncts:
-            if not isinstance(part, Atom) or len(part.factors) > 1 or part.signs & NEG and part.signs & POS:
+            if (
+                not isinstance(part, Atom)
+                or len(part.factors) > 1
+                or part.signs & NEG
+                and part.signs & POS
+            ):
                 continue
             level = Rat(part.factors[0]) * (-1 if part.signs & NEG else 1)
             if any(self.moves(diff(level, x)) for x in self.inside):
@@ -70,7 +73,9 @@ class Orthant:
         values = self.closed_at(indices)
         field = [substitute(f, values) for f in self.field]
         kernels = [k for f in field for k in kernels_of(f.vars)]
-        needs = [self.system.defined.subs(self.system.place([values.get(x, x) for x in self.inside]))]
+        needs = [
+            self.system.defined.subs(self.system.place([values.get(x, x) for x in self.inside]))
+        ]
         needs += [defined(arg) for k in kernels for arg in k.args]
         needs += [positive(k.args[0] ** 2) for k in kernels if _may_be_singular(k)]
         return implies(self.region_closed_at(indices), all_of(needs))

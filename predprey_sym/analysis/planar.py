@@ -6,17 +6,26 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from ..algebra.decide import FULL, GLANCE, implies, impossible, solve
-from ..algebra.formula import TRUE, Formula, all_of, any_of, atom, defined, negative, nonzero, positive, zero
+from ..algebra.formula import (
+    TRUE,
+    all_of,
+    any_of,
+    atom,
+    defined,
+    negative,
+    nonzero,
+    positive,
+    zero,
+)
 from ..algebra.kernels import diff, substitute
 from ..algebra.matrices import common_denominator, nullspace
-from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Rat, Var, rat, total
-from ..language.syntax import Node, call, compare, name, number, quotient
-from .boundedness import boundedness, ceilings
+from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Rat, rat
 from ..language.remarks import Certificate, Remark
-from .orthant import Orthant, orthant
+from ..language.syntax import Node, name, quotient
+from .boundedness import boundedness, ceilings
 from .local import local
-from .positivity import positivity
-from .sites import Site, feasible_sites, how_many
+from .orthant import Orthant
+from .sites import Site, how_many
 
 _POINCARE_BENDIXSON = "the Poincare-Bendixson theorem"
 
@@ -26,15 +35,21 @@ def _boundary_repels(space: Orthant, apart_from: Site | None) -> bool:
     if space.system.size != 2 or not space.smooth_up_to([0, 1]) or space.walls != TRUE:
         return False
     growth = [f / x for f, x in zip(space.field, space.x, strict=True)]
-    if not implies(space.given, all_of(defined(substitute(g, space.closed_at([0, 1]))) for g in growth)):
+    if not implies(
+        space.given, all_of(defined(substitute(g, space.closed_at([0, 1]))) for g in growth)
+    ):
         return False
     at_origin = [substitute(g, dict.fromkeys(space.inside, NIL)) for g in growth]
     exempt = apart_from is not None and len(apart_from.absent) == 2
     if not implies(space.given, TRUE if exempt else any_of(map(positive, at_origin))):
         return False
     for resident, invader in ((0, 1), (1, 0)):
-        own, other = (substitute(growth[i], {space.inside[invader]: NIL}) for i in (resident, invader))
-        elsewhere = nonzero(space.x[resident] - apart_from.coordinates[resident]) if apart_from else TRUE
+        own, other = (
+            substitute(growth[i], {space.inside[invader]: NIL}) for i in (resident, invader)
+        )
+        elsewhere = (
+            nonzero(space.x[resident] - apart_from.coordinates[resident]) if apart_from else TRUE
+        )
         if not impossible(space.given & zero(own) & elsewhere & ~positive(other), FULL):
             return False
     return True
@@ -45,14 +60,18 @@ def persistence(space: Orthant) -> Certificate | None:
     bounded = boundedness(space) if _boundary_repels(space, None) else None
     if bounded is None:
         return None
-    remark = Remark("The axes are invariant, and a missing species grows at every equilibrium on them.")
+    remark = Remark(
+        "The axes are invariant, and a missing species grows at every equilibrium on them."
+    )
     return Certificate("persistent()", "the Butler-McGehee lemma", (remark,), (bounded,))
 
 
 def _no_other_inside(space: Orthant, site: Site) -> bool:
     system = space.system
     inside = all_of(positive(rat(x)) for x in system.states)
-    if system.domain is TRUE and implies(space.given, ~how_many(system, inside, 1 if site.absent else 2).maybe, GLANCE):
+    if system.domain is TRUE and implies(
+        space.given, ~how_many(system, inside, 1 if site.absent else 2).maybe, GLANCE
+    ):
         return True
     other = any_of(nonzero(x - c) for x, c in zip(space.x, site.coordinates, strict=True))
     return space.nowhere(all_of(map(zero, space.field)) & other, FULL)
@@ -60,19 +79,36 @@ def _no_other_inside(space: Orthant, site: Site) -> bool:
 
 def _multipliers(space: Orthant, site: Site | None) -> Iterator[tuple[Rat, Rat, Rat]]:
     """Candidates m, a, b for the multiplier m * x**a * y**b."""
-    denominators = [Rat(f) for f, _ in common_denominator(space.field).factors()[1] if len(f) > 1 and space.moves(Rat(f))]
+    denominators = [
+        Rat(f)
+        for f, _ in common_denominator(space.field).factors()[1]
+        if len(f) > 1 and space.moves(Rat(f))
+    ]
     response = _gause_form(space)
     extras = [UNIT, *denominators, *([space.x[response[0]] / response[2]] if response else [])]
     for extra in dict.fromkeys(extras):
         for a, b in ((-1, -1), (0, 0), (-1, 0), (0, -1), (-1, -2), (-2, -1)):
             yield extra, rat(a), rat(b)
-    for extra in dict.fromkeys(extras) if site and not site.absent else ():
+    for extra in (
+        dict.fromkeys(extras)
+        if site and not site.absent and (site.explicit or not space.system.parameters)
+        else ()
+    ):
         # Exponents that make the equilibrium a critical point of the divergence.
         assert site
         here = dict(zip(space.inside, site.coordinates, strict=True))
-        parts = [*(f / x for f, x in zip(space.field, space.x, strict=True)), _divergence(space, extra, NIL, NIL)]
-        for scaled in (UNIT, *denominators[:1], *(x * d for x in space.x for d in [UNIT, *denominators[:1]])):
-            rows = [[substitute(diff(part * scaled, x), here) for part in parts] for x in space.inside]
+        parts = [
+            *(f / x for f, x in zip(space.field, space.x, strict=True)),
+            _divergence(space, extra, NIL, NIL),
+        ]
+        for scaled in (
+            UNIT,
+            *denominators[:1],
+            *(x * d for x in space.x for d in [UNIT, *denominators[:1]]),
+        ):
+            rows = [
+                [substitute(diff(part * scaled, x), here) for part in parts] for x in space.inside
+            ]
             for a, b, scale in nullspace(rows, 3):
                 if scale:
                     yield extra, a / scale, b / scale
@@ -90,13 +126,17 @@ def _one_signed(space: Orthant, value: Rat, effort: int) -> bool:
     moving = [v for v in value.num.vars if space.moves(rat(v))]
     vanishes = all_of(zero(Rat(c)) for c in value.num.collect(moving).values())
     rises = space.region & below & (positive(value) | ~defined(value))
-    if solve(rises, GLANCE).point is not None or not (space.system.is_rational or space.everywhere(negative(value) | ~below)):
+    if solve(rises, GLANCE).point is not None or not (
+        space.system.is_rational or space.everywhere(negative(value) | ~below)
+    ):
         return False
     return impossible(space.given & vanishes, effort) and impossible(rises, effort)
 
 
 @lru_cache(maxsize=200)
-def no_cycles(space: Orthant, site: Site | None, supplied: tuple[Rat, Node] | None = None) -> Certificate | None:
+def no_cycles(
+    space: Orthant, site: Site | None, supplied: tuple[Rat, Node] | None = None
+) -> Certificate | None:
     """No periodic orbit among positive states. A cycle cannot rise above a state's ceiling."""
     if space.system.size != 2 or not space.smooth_up_to([]) or space.walls != TRUE:
         return None
@@ -105,32 +145,61 @@ def no_cycles(space: Orthant, site: Site | None, supplied: tuple[Rat, Node] | No
     for extra, a, b in [*offered, *_multipliers(space, site)]:
         value = _divergence(space, extra, a, b)
         for sign in (1, -1):
-            if _one_signed(space, value * sign, FULL) and space.everywhere(nonzero(extra) & defined(extra) & defined(a) & defined(b)):
-                powers = [Node("pow", (name(x.name), phrasing.value(e))) for x, e in zip(space.inside, (a, b), strict=True) if e]
-                multiplier = supplied[1] if supplied and (extra, a, b) in offered else quotient([phrasing.value(extra), *powers])
+            if _one_signed(space, value * sign, FULL) and space.everywhere(
+                nonzero(extra) & defined(extra) & defined(a) & defined(b)
+            ):
+                powers = [
+                    Node("pow", (name(x.name), phrasing.value(e)))
+                    for x, e in zip(space.inside, (a, b), strict=True)
+                    if e
+                ]
+                multiplier = (
+                    supplied[1]
+                    if supplied and (extra, a, b) in offered
+                    else quotient([phrasing.value(extra), *powers])
+                )
                 shown = phrasing.value(value) if value.size <= 16 else None
                 remarks = (
                     Remark("Multiply the field by", multiplier),
-                    Remark("The divergence, divided by the multiplier, has one sign where a cycle could lie" + (":" if shown else "."), shown),
+                    Remark(
+                        "The divergence, divided by the multiplier, has one sign where a cycle could lie"
+                        + (":" if shown else "."),
+                        shown,
+                    ),
                 )
                 return Certificate("no periodic orbit", "Dulac's criterion", remarks)
     return None
 
 
-def dulac_attraction(space: Orthant, site: Site, supplied: tuple[Rat, Node] | None = None) -> Certificate | None:
+def dulac_attraction(
+    space: Orthant, site: Site, supplied: tuple[Rat, Node] | None = None
+) -> Certificate | None:
     """A locally stable equilibrium attracts everything if no other limit set is possible."""
     if space.system.size != 2 or not _boundary_repels(space, site if site.absent else None):
         return None
-    stable = implies(space.given, site.spectrum.stable) or implies(space.given, local(site).stable.surely, FULL)
+    stable = implies(space.given, site.spectrum.stable) or implies(
+        space.given, local(site).stable.surely, FULL
+    )
     bounded = boundedness(space) if stable else None
     if bounded is None or not _no_other_inside(space, site):
         return None
     acyclic = None if site.absent else no_cycles(space, site, supplied)
     if not site.absent and acyclic is None:
         return None
-    text = "there is no positive equilibrium, and so no cycle" if site.absent else "no other equilibrium is positive"
-    remark = Remark(f"{site.name} is locally stable, {text}, and the missing species grows at every other equilibrium on the axes.")
-    return Certificate(f"globally_stable({site.name})", _POINCARE_BENDIXSON, (remark,), (bounded, *filter(None, [acyclic])))
+    text = (
+        "there is no positive equilibrium, and so no cycle"
+        if site.absent
+        else "no other equilibrium is positive"
+    )
+    remark = Remark(
+        f"{site.name} is locally stable, {text}, and the missing species grows at every other equilibrium on the axes."
+    )
+    return Certificate(
+        f"globally_stable({site.name})",
+        _POINCARE_BENDIXSON,
+        (remark,),
+        (bounded, *filter(None, [acyclic])),
+    )
 
 
 @lru_cache(maxsize=200)
@@ -175,11 +244,21 @@ def unique_cycle(space: Orthant, site: Site) -> Certificate | None:
         ~below | positive(isocline),
         ~below | zero(gain) | atom(monotone, NONPOS),
     ])  # fmt: skip
-    if not implies(space.given, site.spectrum.repelling, FULL) or not space.everywhere(hypotheses, FULL):
+    if not implies(space.given, site.spectrum.repelling, FULL) or not space.everywhere(
+        hypotheses, FULL
+    ):
         return None
     phrasing = space.phrasing
     remarks = (
         Remark("The model has Gause's form, with increasing response", phrasing.value(response)),
-        Remark("Below the carrying capacity, on either side of the equilibrium, this never increases:", phrasing.value(response * diff(isocline, x) / gain)),
+        Remark(
+            "Below the carrying capacity, on either side of the equilibrium, this never increases:",
+            phrasing.value(response * diff(isocline, x) / gain),
+        ),
     )
-    return Certificate(f"unique_limit_cycle({site.name})", "the theorem of Kuang and Freedman (1988)", remarks, (existence,))
+    return Certificate(
+        f"unique_limit_cycle({site.name})",
+        "the theorem of Kuang and Freedman (1988)",
+        remarks,
+        (existence,),
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ..algebra.decide import implies, impossible
-from ..algebra.formula import FALSE, Formula, any_of, atom, defined, negative
+from ..algebra.formula import Formula, any_of, atom, defined, negative
 from ..algebra.kernels import Exp, Kernel, Log, kernels_of, substitute
 from ..algebra.poly import NEG, NIL, NONNEG, POS, Rat, Var, rat
 from ..language.remarks import Certificate, Remark
@@ -43,13 +43,21 @@ def _cannot_vanish(space: Orthant, i: int, pending: list[int]) -> Remark | None:
     kernels = [k for k in kernels_of(field.vars) if not k.free.isdisjoint(space.closure)]
     if any(isinstance(k, Log) or not implies(region, defined(a)) for k in kernels for a in k.args):
         return None
-    if implies(region, defined(per_capita)) or _bounded_below(per_capita, [space.closure[j] for j in pending]):
-        return Remark(f"The growth rate per head of {name} is bounded below on bounded sets:", space.phrasing.value(per_capita))
+    if implies(region, defined(per_capita)) or _bounded_below(
+        per_capita, [space.closure[j] for j in pending]
+    ):
+        return Remark(
+            f"The growth rate per head of {name} is bounded below on bounded sets:",
+            space.phrasing.value(per_capita),
+        )
     lipschitz = all(isinstance(k, Exp) or space.closure[i] not in k.free for k in kernels)
     if lipschitz and implies(region, defined(field)):
         inflow = substitute(field, edge)
         if implies(region.subs(edge), atom(inflow, NONNEG)):
-            return Remark(f"Where {name} is zero its derivative is not negative:", space.phrasing.value(inflow))
+            return Remark(
+                f"Where {name} is zero its derivative is not negative:",
+                space.phrasing.value(inflow),
+            )
     return None
 
 
@@ -76,8 +84,12 @@ def exits(system: System) -> list[tuple[Formula, tuple[Rat, ...]]]:
             outward = negative(substitute(system.field[i], system.place(point)))
         except ZeroDivisionError:
             continue
-        clear = [atom(substitute(Rat(p), system.place(point)), NEG | POS) for p in system.domain.polys]
-        cases.append((outward & system.admissible(point) & ~any_of(~c for c in clear), tuple(point)))
+        clear = [
+            atom(substitute(Rat(p), system.place(point)), NEG | POS) for p in system.domain.polys
+        ]
+        cases.append(
+            (outward & system.admissible(point) & ~any_of(~c for c in clear), tuple(point))
+        )
     return cases if system.is_rational else []
 
 

@@ -35,7 +35,9 @@ def branch_points(branch: Branch) -> tuple[list[Point], bool]:
     if len(branch.unknowns) == 1 and not branch.family:
         return list(roots_by_sign_change(branch.condition)), False
     answers = [solve(branch.condition, BRIEF, seed) for seed in range(3)]
-    return [dict.fromkeys(branch.unknowns, UNIT) | a.point for a in answers if a.point is not None], answers[0].impossible
+    return [
+        dict.fromkeys(branch.unknowns, UNIT) | a.point for a in answers if a.point is not None
+    ], answers[0].impossible
 
 
 def rest_points(system: System, chosen: Formula = TRUE) -> RestPoints:

@@ -12,7 +12,19 @@ from functools import cached_property, lru_cache
 
 from ..algebra.counting import at_least
 from ..algebra.decide import GLANCE, impossible
-from ..algebra.formula import FALSE, TRUE, Atom, Formula, Truth, all_of, any_of, defined, nonzero, positive, propagated, zero
+from ..algebra.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    Truth,
+    all_of,
+    any_of,
+    defined,
+    nonzero,
+    positive,
+    propagated,
+    zero,
+)
 from ..algebra.kernels import Root, diff, kernels_of, substitute
 from ..algebra.matrices import Matrix
 from ..algebra.poly import ANY, NIL, NONNEG, POS, ZERO, Rat, Var, rat
@@ -35,7 +47,12 @@ class Site:
 
     @cached_property
     def unknowns(self) -> tuple[Var, ...]:
-        return tuple(v for c in self.coordinates for v in sorted(c.free) if v.name.startswith(f"{self.name}."))
+        return tuple(
+            v
+            for c in self.coordinates
+            for v in sorted(c.free)
+            if v.name.startswith(f"{self.name}.")
+        )
 
     @cached_property
     def absent(self) -> list[int]:
@@ -47,7 +64,11 @@ class Site:
     def face(self) -> Node:
         """Which coordinates are zero and which positive."""
         pairs = zip(self.system.states, self.coordinates, strict=True)
-        return conjunction(compare(coordinate(self.name, x.name), ">" if c else "==", number(0)) for x, c in pairs if x.signs == NONNEG)
+        return conjunction(
+            compare(coordinate(self.name, x.name), ">" if c else "==", number(0))
+            for x, c in pairs
+            if x.signs == NONNEG
+        )
 
     @cached_property
     def branches(self) -> list[Branch]:
@@ -72,7 +93,9 @@ class Site:
         for i, (state, value) in enumerate(zip(system.states, self.coordinates, strict=True)):
             if not value.signs & ZERO:
                 other = self.at(diff(system.field[i] / rat(state), state)) * value
-                matrix[i][i] = min(other, matrix[i][i], key=lambda entry: (entry.signs == ANY, entry.size))
+                matrix[i][i] = min(
+                    other, matrix[i][i], key=lambda entry: (entry.signs == ANY, entry.size)
+                )
         return matrix
 
     @cached_property
@@ -99,10 +122,20 @@ class Site:
         normal = [self.at(diff(level, x)) for x in system.states]
         across = next((j for j, entry in enumerate(normal) if not entry.signs & ZERO), None)
         invariant = not divmod(system.rate(level).num, level.num)[1]
-        if len(walls) > 1 or walls[0] not in system.domain.conjuncts or across is None or not invariant:
-            raise OutOfReach("'assume' confines the states to a set that is not shown to be invariant")
+        if (
+            len(walls) > 1
+            or walls[0] not in system.domain.conjuncts
+            or across is None
+            or not invariant
+        ):
+            raise OutOfReach(
+                "'assume' confines the states to a set that is not shown to be invariant"
+            )
         kept = [i for i in range(system.size) if i != across]
-        tangent = [[matrix[i][j] - matrix[i][across] * normal[j] / normal[across] for j in kept] for i in kept]
+        tangent = [
+            [matrix[i][j] - matrix[i][across] * normal[j] / normal[across] for j in kept]
+            for i in kept
+        ]
         return _spectrum(tuple(map(tuple, tangent)))
 
     @cached_property
@@ -167,7 +200,9 @@ def feasible_sites(system: System, name: str, chosen: Formula = TRUE) -> list[Si
 
 def how_many(system: System, chosen: Formula, number: int) -> Truth:
     """That at least `number` equilibria meet `chosen`, as a condition on the parameters."""
-    return at_least([branch for site in sites(system, "@", chosen) for branch in site.branches], number)
+    return at_least(
+        [branch for site in sites(system, "@", chosen) for branch in site.branches], number
+    )
 
 
 def some_distinct(system: System, chosen: Formula, names: Sequence[str]) -> Formula:
@@ -175,9 +210,14 @@ def some_distinct(system: System, chosen: Formula, names: Sequence[str]) -> Form
     faces = sites(system, "@", chosen)
     if len(faces) == 1:
         copies = [sites(system, name, chosen)[0] for name in names]
-        points, conditions = [site.coordinates for site in copies], [site.condition for site in copies]
+        points, conditions = (
+            [site.coordinates for site in copies],
+            [site.condition for site in copies],
+        )
     else:
-        points = [tuple(rat(coordinate_var(name, x, x.signs)) for x in system.states) for name in names]
+        points = [
+            tuple(rat(coordinate_var(name, x, x.signs)) for x in system.states) for name in names
+        ]
         conditions = [(chosen & at_rest(system)).subs(system.place(point)) for point in points]
     return all_of(conditions) & all_of(map(_comes_before, points, points[1:]))
 

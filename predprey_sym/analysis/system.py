@@ -16,7 +16,6 @@ from ..errors import InputError, OutOfReach
 from ..language.arithmetic import Arithmetic, Undefined
 from ..language.phrasing import Phrasing
 from ..language.records import Spec
-from ..language.syntax import ELEMENTARY, Node
 
 TIME = Var("t", NONNEG)
 Bindings = tuple[tuple[Var, Rat], ...]
@@ -29,7 +28,9 @@ class System:
         self.spec, self.bindings = spec, bindings
         self.size = len(spec.states)
         self.states = tuple(Var(s, ANY if s in spec.real else NONNEG) for s in spec.states)
-        self.constants = {n: Var(n, ANY if n in spec.real else POS) for n in (*spec.parameters, *spec.symbols)}
+        self.constants = {
+            n: Var(n, ANY if n in spec.real else POS) for n in (*spec.parameters, *spec.symbols)
+        }
         self.starts = tuple(Var(f"{s}(0)", ANY if s in spec.real else POS) for s in spec.states)
         try:
             self._lower()
@@ -40,7 +41,9 @@ class System:
         spec, bound = self.spec, dict(self.bindings)
         plain = Arithmetic({}, real_only=True)
         self.fixed = {self.constants[key]: plain.real(node) for key, node in spec.values}
-        self.fixed |= {self.starts[spec.states.index(key)]: plain.real(node) for key, node in spec.start}
+        self.fixed |= {
+            self.starts[spec.states.index(key)]: plain.real(node) for key, node in spec.start
+        }
         known = self.fixed | bound
         self.names = {key: known.get(var, rat(var)) for key, var in self.constants.items()}
         self.names |= {var.name: rat(var) for var in self.states} | {"t": rat(TIME)}
@@ -56,7 +59,9 @@ class System:
         parts += [in_range(var, value) for var, value in bound.items() if var not in self.fixed]
         conjuncts = all_of([*parts, *arithmetic.needs]).conjuncts
         self.domain = all_of(part for part in conjuncts if self.moves(part))
-        self.assumed = all_of(part for part in (*conjuncts, *self.defined.conjuncts) if not self.moves(part))
+        self.assumed = all_of(
+            part for part in (*conjuncts, *self.defined.conjuncts) if not self.moves(part)
+        )
 
     def moves(self, value: Formula | Rat) -> bool:
         """Whether something depends on the state."""
@@ -82,7 +87,9 @@ class System:
 
     @cached_property
     def is_rational(self) -> bool:
-        return not any(isinstance(v, Kernel) and self.moves(rat(v)) for f in self.field for v in f.vars)
+        return not any(
+            isinstance(v, Kernel) and self.moves(rat(v)) for f in self.field for v in f.vars
+        )
 
     @cached_property
     def conserved(self) -> list[Rat]:
@@ -94,12 +101,16 @@ class System:
     def bound(self, values: Mapping[Var, Rat]) -> System:
         """The same model with more parameters or initial values fixed."""
         earlier = {var: substitute(value, values) for var, value in self.bindings}
-        return system_of(self.spec, tuple(sorted({**earlier, **values}.items(), key=lambda b: b[0])))
+        return system_of(
+            self.spec, tuple(sorted({**earlier, **values}.items(), key=lambda b: b[0]))
+        )
 
     def perturbed(self, parameter: str, change: Var) -> System:
         """The model with `change` added to one parameter, fixed or free, and nothing else moved."""
         moved = replace(self.spec, values=tuple(v for v in self.spec.values if v[0] != parameter))
-        bindings = dict(self.bindings) | {self.constants[parameter]: self.names[parameter] + rat(change)}
+        bindings = dict(self.bindings) | {
+            self.constants[parameter]: self.names[parameter] + rat(change)
+        }
         return system_of(moved, tuple(bindings.items()))
 
     @cached_property

@@ -52,7 +52,9 @@ def _on_series(value: Rat, known: dict[Var, Any]) -> Any:
 
     for kernel in kernels_of(value.vars):
         if kernel not in known:
-            known[kernel] = _kernel_on_series(kernel, [_on_series(arg, known) for arg in kernel.args])
+            known[kernel] = _kernel_on_series(
+                kernel, [_on_series(arg, known) for arg in kernel.args]
+            )
     return of(value.num) / of(value.den) if value.den.vars else of(value.num)
 
 
@@ -85,20 +87,30 @@ def _horner(coefficients: Sequence[Any], at: Any) -> Any:
     return result
 
 
-def _step(system: System, centre: list[Any], radius: Any, series: list[list[Any]], h: Any) -> tuple[list[Any], Any] | None:
+def _step(
+    system: System, centre: list[Any], radius: Any, series: list[list[Any]], h: Any
+) -> tuple[list[Any], Any] | None:
     span = arb(0).union(arb(h))
     swept = [_horner(c[:-1], span) for c in series]
-    margins = [s.rad() / 8 + abs(x) * arb(2) ** -60 + 64 * radius + arb(2) ** -200 for s, x in zip(swept, centre, strict=True)]
+    margins = [
+        s.rad() / 8 + abs(x) * arb(2) ** -60 + 64 * radius + arb(2) ** -200
+        for s, x in zip(swept, centre, strict=True)
+    ]
     box = [s + arb(0, m.upper()) for s, m in zip(swept, margins, strict=True)]
     remainders = [c[-1] * arb(h) ** _ORDER for c in _taylor(system, box)]
     place = dict(zip(system.states, box, strict=True))
     rows = [[numbers.ball(entry, place) for entry in row] for row in system.jacobian]
     growth = arb(0)
     for i, row in enumerate(rows):
-        growth = growth.max(sum((e if i == j else abs(e) for j, e in enumerate(row)), arb(0)).upper())
+        growth = growth.max(
+            sum((e if i == j else abs(e) for j, e in enumerate(row)), arb(0)).upper()
+        )
     radius = (radius * (growth * h).exp()).upper()
     # Neither the central solution nor its neighbours can reach the side of the box.
-    if not all(abs(r) + radius < m / 2 and abs(r) < (abs(x) + 1) * arb(2) ** -50 for r, m, x in zip(remainders, margins, centre, strict=True)):
+    if not all(
+        abs(r) + radius < m / 2 and abs(r) < (abs(x) + 1) * arb(2) ** -50
+        for r, m, x in zip(remainders, margins, centre, strict=True)
+    ):
         return None
     ends = [_horner(c[:-1], arb(h)) + r for c, r in zip(series, remainders, strict=True)]
     return [end.mid() for end in ends], (radius + max(end.rad() for end in ends)).upper()
@@ -108,7 +120,12 @@ def enclosures(system: System, until: Any = None) -> Iterator[Enclosure]:
     """Boxes that hold the solution at rising times, for as long as they stay useful."""
     with ctx.workprec(_BITS):
         start = [numbers.ball(x) for x in system.initial]
-    centre, radius, now, h = [x.mid() for x in start], max(x.rad() for x in start), fmpq(0), fmpq(1, 16)
+    centre, radius, now, h = (
+        [x.mid() for x in start],
+        max(x.rad() for x in start),
+        fmpq(0),
+        fmpq(1, 16),
+    )
     for _ in range(_MOST_STEPS):
         with ctx.workprec(_BITS):
             try:

@@ -26,7 +26,9 @@ class _Integrated(Arithmetic):
         if node.op != "at":
             return self.terms.term(node)
         system = self.terms.system
-        return Complex(flow_value(system, system.spec.states.index(node.text), self.real(node.args[0])))
+        return Complex(
+            flow_value(system, system.spec.states.index(node.text), self.real(node.args[0]))
+        )
 
 
 def _by_invariance(terms: Terms, node: Node) -> Truth:
@@ -44,16 +46,23 @@ def _by_invariance(terms: Terms, node: Node) -> Truth:
         return UNKNOWN
     level, speed = space.of(value), space.of(system.rate(value))
     if node.text == "==":
-        signs, kept = ZERO, not speed or not space.moves(speed / level) and not (speed / level).den.vars
+        signs, kept = (
+            ZERO,
+            not speed or not space.moves(speed / level) and not (speed / level).den.vars,
+        )
     else:
         signs = NONNEG if "=" in node.text else POS
         inward = space.nowhere(zero(level) & atom(speed, NONPOS))
-        kept = inward or space.nowhere((negative(level) if signs == NONNEG else positive(level)) & negative(speed))
+        kept = inward or space.nowhere(
+            (negative(level) if signs == NONNEG else positive(level)) & negative(speed)
+        )
         kept = kept or level.signs == POS
     if not kept:
         return UNKNOWN
     remark = Remark("No solution can cross to where this has the wrong sign:", gap)
-    terms.beyond.certificates.append(Certificate("invariance", "the comparison theorem", (remark,), (basis,)))
+    terms.beyond.certificates.append(
+        Certificate("invariance", "the comparison theorem", (remark,), (basis,))
+    )
     at_first = substitute(value, {**system.place(system.initial), TIME: NIL})
     return Truth(all_of(map(positive, system.initial)) & atom(at_first, signs), TRUE)
 

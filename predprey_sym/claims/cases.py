@@ -11,12 +11,12 @@ from ..algebra.decide import BRIEF, FULL, GLANCE, solve
 from ..algebra.formula import FALSE, TRUE, Formula, Truth, all_of, any_of
 from ..algebra.kernels import Deferred
 from ..algebra.poly import Rat
-from ..language.remarks import Certificate
 from ..algebra.shortening import shortened
 from ..analysis.sites import Site, feasible_sites, picked_by
 from ..analysis.system import System
 from ..errors import OutOfReach
 from ..language.records import Claim
+from ..language.remarks import Certificate
 from ..language.syntax import BORDERED, FALSE_NODE, TRUE_NODE, Node, conjunction
 from .meaning import Meaning
 
@@ -47,7 +47,9 @@ class Implication:
     def uses_states(self) -> bool:
         states = self.claim.spec.states
         return any(
-            (n.op == "name" and n.text in states) or n.is_call("rate") or (n.is_call("jacobian", "trace", "det") and not n.args)
+            (n.op == "name" and n.text in states)
+            or n.is_call("rate")
+            or (n.is_call("jacobian", "trace", "det") and not n.args)
             for n in self.whole.walk()
         )
 
@@ -70,7 +72,9 @@ class Case:
 
     def meaning(self, given: Formula | None = None) -> Meaning:
         implication = self.implication
-        meaning = Meaning(implication.claim, self.system, self.sites, self.hyperbolic, implication.possible, given)
+        meaning = Meaning(
+            implication.claim, self.system, self.sites, self.hyperbolic, implication.possible, given
+        )
         if self.limit:
             meaning.attractors = [(TRUE, self.limit[0])]
             meaning.beyond.certificates.append(self.limit[1])
@@ -82,7 +86,9 @@ class Case:
         system, implication = self.system, self.implication
         parts = [system.assumed, *(site.condition for site in self.sites.values())]
         parts += [system.domain, system.defined] if implication.uses_states else []
-        return all_of([*parts, system.admissible(system.initial) if implication.uses_start else TRUE])
+        return all_of(
+            [*parts, system.admissible(system.initial) if implication.uses_start else TRUE]
+        )
 
     def is_hyperbolic(self, name: str) -> Truth:
         site = self.sites[name]
@@ -147,13 +153,18 @@ def _with_numbers(site: Site) -> Site:
     return replace(site.subs(site.branches[0].solved), condition=site.branches[0].condition)
 
 
-def cases_of(implication: Implication, system: System, hyperbolic: frozenset[str] | None = None) -> list[Case]:
+def cases_of(
+    implication: Implication, system: System, hyperbolic: frozenset[str] | None = None
+) -> list[Case]:
     """Unless told, leave out the non-hyperbolic cases of an equilibrium if it has any others."""
     names = implication.equilibria
     faces = [feasible_sites(system, key, picked_by(system, key)) for key in names]
     if not system.parameters:
         faces = [[_with_numbers(site) for site in options] for options in faces]
-    cases = [Case(implication, system, dict(zip(names, chosen, strict=True))) for chosen in product(*faces)]
+    cases = [
+        Case(implication, system, dict(zip(names, chosen, strict=True)))
+        for chosen in product(*faces)
+    ]
     if hyperbolic is None:
         hyperbolic = frozenset(key for key in implication.bordered if _has_hyperbolic(cases, key))
     return [replace(case, hyperbolic=hyperbolic) for case in cases]
@@ -161,7 +172,9 @@ def cases_of(implication: Implication, system: System, hyperbolic: frozenset[str
 
 def _has_hyperbolic(cases: list[Case], name: str) -> bool:
     regions = [_range_of(case) & case.is_hyperbolic(name).surely for case in cases]
-    return any(solve(region, effort).point is not None for effort in (GLANCE, FULL) for region in regions)
+    return any(
+        solve(region, effort).point is not None for effort in (GLANCE, FULL) for region in regions
+    )
 
 
 def in_parameters(formula: Formula, sites: Mapping[str, Site]) -> Formula:
@@ -186,7 +199,11 @@ def _borders(case: Case) -> Iterator[Node]:
         border = in_parameters(~case.is_hyperbolic(key).surely, case.sites)
         parts = [part for part in border.disjuncts if not solve(scope & part, BRIEF).impossible]
         if parts:
-            plain = all_of(part for part in scope.conjuncts if not any(isinstance(v, Deferred) or "#" in v for v in part.vars))
+            plain = all_of(
+                part
+                for part in scope.conjuncts
+                if not any(isinstance(v, Deferred) or "#" in v for v in part.vars)
+            )
             known = context_in_parameters(case.setting, case.sites)
             short = shortened(any_of(parts), plain if plain.size < 60 else known)
             yield case.system.phrasing().condition(short if short is not TRUE else any_of(parts))
@@ -197,6 +214,10 @@ def border_of(cases: list[Case]) -> Node | None:
     found = []
     for case in cases:
         for border in _borders(case):
-            found.append(conjunction(site.face for site in case.sites.values()) if border == TRUE_NODE else border)
+            found.append(
+                conjunction(site.face for site in case.sites.values())
+                if border == TRUE_NODE
+                else border
+            )
     parts = tuple(dict.fromkeys(found))
     return Node("or", parts) if len(parts) > 1 else parts[0] if parts else None

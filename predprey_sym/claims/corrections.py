@@ -12,12 +12,19 @@ from dataclasses import dataclass, replace
 from ..algebra.decide import GLANCE, impossible
 from ..algebra.formula import nonzero
 from ..algebra.poly import ZERO, Rat, rat
-from ..analysis.basins import validated_limit
-from ..analysis.trajectories import is_numeric
 from ..errors import OutOfReach
 from ..language.records import Claim
 from ..language.syntax import (
-    FALSE_NODE, IMPLICATIONS, LOCAL_PREDICATES, ORBIT_PREDICATES, TRUE_NODE, Node, call, compare, conjunction, number,
+    FALSE_NODE,
+    IMPLICATIONS,
+    LOCAL_PREDICATES,
+    ORBIT_PREDICATES,
+    TRUE_NODE,
+    Node,
+    call,
+    compare,
+    conjunction,
+    number,
 )  # fmt: skip
 from .exact_conditions import likely_condition, sufficient_conditions
 from .formula_repairs import Repair, repairs_of
@@ -27,7 +34,16 @@ from .witnesses import Witness
 from .wording import phrasing_of
 
 _LONGEST_RESTATEMENT = 30
-_KINDS = (("saddle",), ("stable", "node"), ("stable", "focus"), ("unstable", "node"), ("unstable", "focus"), ("center",), ("stable",), ("unstable",))
+_KINDS = (
+    ("saddle",),
+    ("stable", "node"),
+    ("stable", "focus"),
+    ("unstable", "node"),
+    ("unstable", "focus"),
+    ("center",),
+    ("stable",),
+    ("unstable",),
+)
 
 
 def quick_verdict(claim: Claim, statement: Node) -> str:
@@ -66,7 +82,11 @@ def strength(claim: Claim, verdict: str) -> tuple[bool | None, bool | None]:
     found = []
     for direction in (sides[::-1], sides):
         stated = claim.statement.op != "iff" and parts_of(claim.statement) == direction
-        found.append({PROVED: True, VACUOUS: True, REFUTED: False}.get(verdict if stated else quick_verdict(claim, under(*direction))))
+        found.append(
+            {PROVED: True, VACUOUS: True, REFUTED: False}.get(
+                verdict if stated else quick_verdict(claim, under(*direction))
+            )
+        )
     return found[0], found[1]
 
 
@@ -74,9 +94,16 @@ def _exact_form(claim: Claim, subject: Node) -> Node | None:
     condition = likely_condition(claim, subject)
     if condition is None or condition == FALSE_NODE or condition == subject:
         return None
-    if not any(n.op == "call" and n.text in (*LOCAL_PREDICATES, *ORBIT_PREDICATES, "exists", "count", "all_equilibria", "persistent") for n in subject.walk()):
+    if not any(
+        n.op == "call"
+        and n.text
+        in (*LOCAL_PREDICATES, *ORBIT_PREDICATES, "exists", "count", "all_equilibria", "persistent")
+        for n in subject.walk()
+    ):
         # An inequality multiplied out is only itself again; an equation is no condition to offer.
-        if condition.size > _LONGEST_RESTATEMENT or (claim.spec.is_plain(claim.spec.expand(subject)) and subject.op == "compare"):
+        if condition.size > _LONGEST_RESTATEMENT or (
+            claim.spec.is_plain(claim.spec.expand(subject)) and subject.op == "compare"
+        ):
             return None
     return subject if condition == TRUE_NODE else Node("iff", (subject, condition))
 
@@ -84,7 +111,10 @@ def _exact_form(claim: Claim, subject: Node) -> Node | None:
 def sharper(claim: Claim) -> Node | None:
     """The exact form of a proved claim whose condition is not both sufficient and necessary."""
     sides = subject_and_condition(claim)
-    if sides is None or any(part.op == "compare" and "=" in part.text[:2] and part.text[0] in "=~" for part in sides[0].conjuncts):
+    if sides is None or any(
+        part.op == "compare" and "=" in part.text[:2] and part.text[0] in "=~"
+        for part in sides[0].conjuncts
+    ):
         return None
     with suppress(OutOfReach):
         found = _exact_form(claim, sides[0])
@@ -100,8 +130,19 @@ def thin_set(claim: Claim, finding: Finding) -> Node | None:
     case = finding.case
     assert case is not None and claim.statement is not None
     counter, premise = case.lowered.counter.surely, case.lowered.premise.surely
-    known = {*case.system.constants.values(), *case.system.starts, *case.system.states, *premise.free}
-    edges = dict.fromkeys(p for a in counter.atoms() if a.signs & ZERO for p in a.factors if p.free <= known and len(p) < 30)
+    known = {
+        *case.system.constants.values(),
+        *case.system.starts,
+        *case.system.states,
+        *premise.free,
+    }
+    edges = dict.fromkeys(
+        p
+        for a in counter.atoms()
+        if a.signs & ZERO
+        for p in a.factors
+        if p.free <= known and len(p) < 30
+    )
     candidates = [nonzero(Rat(p)) for p in sorted(edges, key=len) if p not in premise.equations]
     candidates = [c for c in candidates if impossible(counter & c, GLANCE)]
     candidates += [nonzero(rat(var) - value) for var, value in case.system.bindings if value.free]
@@ -121,7 +162,10 @@ class Corrector:
     off_thin_set: Node | None
 
     def is_true(self, statement: Node) -> bool:
-        return Prover(self.claim.saying(statement), quick=True, validates=True).decide().verdict == PROVED
+        return (
+            Prover(self.claim.saying(statement), quick=True, validates=True).decide().verdict
+            == PROVED
+        )
 
     def nearest(self) -> Repair | None:
         tried = {self.claim.statement}
@@ -139,44 +183,84 @@ class Corrector:
             return
         hypothesis, conclusion = parts_of(statement)
         subject, condition = subject_and_condition(self.claim) or (statement, TRUE_NODE)
-        about_values = all(part.op in ("compare", "or") and not part.mentions(*LOCAL_PREDICATES) for part in subject.conjuncts)
+        about_values = all(
+            part.op in ("compare", "or") and not part.mentions(*LOCAL_PREDICATES)
+            for part in subject.conjuncts
+        )
         if statement.op == "iff" or (self.off_thin_set and statement.op == "if"):
             yield from self._with_edited_condition(statement, condition)
-        if statement.op != "iff" and (about_values or subject == hypothesis and hypothesis.is_call(*LOCAL_PREDICATES[5:])):
+        if statement.op != "iff" and (
+            about_values or subject == hypothesis and hypothesis.is_call(*LOCAL_PREDICATES[5:])
+        ):
             yield from self._part_by_part(hypothesis, conclusion)
         with suppress(OutOfReach):
-            equation = any(part.op == "or" or part.text in ("==", "~=") for part in subject.conjuncts) and not subject.mentions("count")
-            if not equation and self._has_free_names() and (exact := _exact_form(self.claim, subject)):
+            equation = any(
+                part.op == "or" or part.text in ("==", "~=") for part in subject.conjuncts
+            ) and not subject.mentions("count")
+            if (
+                not equation
+                and self._has_free_names()
+                and (exact := _exact_form(self.claim, subject))
+            ):
                 yield exact, None
         if self.off_thin_set and statement.op != "iff":
             yield under(conjunction([hypothesis, self.off_thin_set]), conclusion), None
         if statement.op != "iff":
             yield from self._part_by_part(hypothesis, conclusion)
         yield from self._instead(TRUE_NODE, subject)
-        yield from ((under(extra, subject), None) for extra in sufficient_conditions(self.claim, subject))
+        yield from (
+            (under(extra, subject), None) for extra in sufficient_conditions(self.claim, subject)
+        )
         if statement.op in IMPLICATIONS:
             other = {"if": ["only if"], "only if": ["if"], "iff": ["if", "only if"]}[statement.op]
-            yield from ((Node(word, statement.args), f"write '{word}' for '{statement.op}'") for word in other)
+            yield from (
+                (Node(word, statement.args), f"write '{word}' for '{statement.op}'")
+                for word in other
+            )
 
     def _has_free_names(self) -> bool:
-        return bool(self.witness and (self.witness.case.system.parameters or self.witness.case.implication.uses_states or self.witness.case.system.bindings))
+        return bool(
+            self.witness
+            and (
+                self.witness.case.system.parameters
+                or self.witness.case.implication.uses_states
+                or self.witness.case.system.bindings
+            )
+        )
 
     def _with_edited_condition(self, statement: Node, condition: Node) -> Iterator[Repair]:
         turned = {"<=": ["<"], ">=": [">"], "<": [">"], ">": ["<"]}
         for part in condition.conjuncts:
             for relation in turned.get(part.text, []) if part.op == "compare" else []:
                 if statement.op == "iff" or "=" in part.text:
-                    new = conjunction(Node("compare", p.args, relation) if p == part else p for p in condition.conjuncts)
-                    yield statement.with_args(new if side == condition else side for side in statement.args), f"write '{relation}' for '{part.text}'"
+                    new = conjunction(
+                        Node("compare", p.args, relation) if p == part else p
+                        for p in condition.conjuncts
+                    )
+                    yield (
+                        statement.with_args(
+                            new if side == condition else side for side in statement.args
+                        ),
+                        f"write '{relation}' for '{part.text}'",
+                    )
 
     def _part_by_part(self, hypothesis: Node, conclusion: Node) -> Iterator[Repair]:
         """Keep the true parts of a conjunction, and mend each false one."""
         parts, mended, notes = conclusion.conjuncts, [], []
         for part in parts:
-            if len(parts) > 1 and quick_verdict(self.claim, under(hypothesis, part)) in (PROVED, SUPPORTED):
+            if len(parts) > 1 and quick_verdict(self.claim, under(hypothesis, part)) in (
+                PROVED,
+                SUPPORTED,
+            ):
                 mended.append(part)
                 continue
-            options = self._instead(hypothesis, part, bare=True) if part.op == "call" or part.mentions("count") else repairs_of(self.witness, part) if self.witness else iter(())
+            options = (
+                self._instead(hypothesis, part, bare=True)
+                if part.op == "call" or part.mentions("count")
+                else repairs_of(self.witness, part)
+                if self.witness
+                else iter(())
+            )
             found = next((r for r in options if self.is_true(under(hypothesis, r[0]))), None)
             if found is None:
                 return
@@ -190,17 +274,41 @@ class Corrector:
             options: list[Node] = []
             if node.is_call("count", "exists"):
                 counted = call("count", node.args[0])
-                options = [compare(counted, relation, number(k)) for k in range(7) for relation in ("==", "<=") if k or node.text == "count"]
+                options = [
+                    compare(counted, relation, number(k))
+                    for k in range(7)
+                    for relation in ("==", "<=")
+                    if k or node.text == "count"
+                ]
             elif node.is_call("supercritical", "subcritical"):
-                options = [call("subcritical" if node.text == "supercritical" else "supercritical", node.args[0])]
+                options = [
+                    call(
+                        "subcritical" if node.text == "supercritical" else "supercritical",
+                        node.args[0],
+                    )
+                ]
             if node.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
                 kinds = [conjunction(call(word, node.args[0]) for word in kind) for kind in _KINDS]
                 options += [kind for kind in kinds if leaf not in kind.conjuncts]
             yield from ((option if bare else under(hypothesis, option), None) for option in options)
-            if options and not bare and self.witness and not self._has_free_names() and node.args[0].text in self.witness.case.sites:
+            if (
+                options
+                and not bare
+                and self.witness
+                and not self._has_free_names()
+                and node.args[0].text in self.witness.case.sites
+            ):
                 # Several equilibria share the name, and the witness is one of them.
                 place = self.witness.evaluated(node.args[0])
                 if place:
-                    yield from ((under(compare(node.args[0], "==" if place[1] else "~=", place[0]), option), None) for option in options)
+                    yield from (
+                        (
+                            under(
+                                compare(node.args[0], "==" if place[1] else "~=", place[0]), option
+                            ),
+                            None,
+                        )
+                        for option in options
+                    )
             if options:
                 return

@@ -27,13 +27,20 @@ def _above_and_below(node: Node) -> tuple[list[Node], list[Node]]:
 def _signs(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
     for i, term in enumerate(node.args) if node.op == "sum" else ():
         unsigned = term.args[0] if term.op == "neg" else term
-        yield node.with_args([*node.args[:i], negated(term), *node.args[i + 1 :]]), f"change the sign of {_shown(unsigned)}"
+        yield (
+            node.with_args([*node.args[:i], negated(term), *node.args[i + 1 :]]),
+            f"change the sign of {_shown(unsigned)}",
+        )
 
 
 def _swaps(node: Node, names: Sequence[Node]) -> Iterator[Edit]:
     if node.op in ("name", "coord") or (node.op == "num" and node.text.isdigit()):
         others = [number(k) for k in (1, 2, 3, 4)] if node.op == "num" else names
-        yield from ((other, f"write {_shown(other)} for {_shown(node)}") for other in others if other != node)
+        yield from (
+            (other, f"write {_shown(other)} for {_shown(node)}")
+            for other in others
+            if other != node
+        )
 
 
 def _brackets(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
@@ -41,19 +48,30 @@ def _brackets(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
     if inner and inner.op in ("mul", "sum"):
         *kept, last = inner.args
         closed = node.with_args([inner.with_args(kept) if len(kept) > 1 else kept[0]])
-        yield Node(inner.op, (closed, last)), f"close the bracket of {node.text} before {_shown(last)}"
+        yield (
+            Node(inner.op, (closed, last)),
+            f"close the bracket of {node.text} before {_shown(last)}",
+        )
     if node.op == "sum":
         last = node.args[-1]
         above, below = _above_and_below(last.args[0] if last.op == "neg" else last)
         if below:
             top = negated(quotient(above)) if last.op == "neg" else quotient(above)
-            yield quotient([added([*node.args[:-1], top])], below), f"put the whole sum over {_shown(quotient(below))}"
+            yield (
+                quotient([added([*node.args[:-1], top])], below),
+                f"put the whole sum over {_shown(quotient(below))}",
+            )
 
 
 def _terms(node: Node) -> Iterator[tuple[Node, Callable[[Node], Node]]]:
     for i, term in enumerate(node.args) if node.op == "sum" else ():
         sign: Callable[[Node], Node] = negated if term.op == "neg" else lambda n: n
-        yield sign(term), lambda new, i=i, sign=sign: node.with_args([*node.args[:i], sign(new), *node.args[i + 1 :]])  # type: ignore[misc]
+        yield (
+            sign(term),
+            lambda new, i=i, sign=sign: node.with_args(
+                [*node.args[:i], sign(new), *node.args[i + 1 :]]
+            ),
+        )  # type: ignore[misc]
 
 
 def _refactored(term: Node, names: Sequence[Node]) -> Iterator[Edit]:
@@ -95,11 +113,21 @@ def edits(node: Node, names: Sequence[Node]) -> Iterator[Edit]:
         yield from _refactored(node, names) if rule is _factors and node.op != "sum" else ()
         yield from _everywhere(node, rule, names)
     for term, put in _terms(node):
-        yield added(put(number(0)).rewritten(lambda n: number(0) if n == negated(number(0)) else None).args), f"drop the term {_shown(term)}"
+        yield (
+            added(
+                put(number(0))
+                .rewritten(lambda n: number(0) if n == negated(number(0)) else None)
+                .args
+            ),
+            f"drop the term {_shown(term)}",
+        )
     for key in node.names:
         # The same slip, made at every occurrence.
         if sum(part == name(key) for part in node.walk()) > 1:
-            yield from ((node.subs({key: new}), f"{words} throughout") for new, words in _swaps(name(key), names))
+            yield from (
+                (node.subs({key: new}), f"{words} throughout")
+                for new, words in _swaps(name(key), names)
+            )
 
 
 def transposed(matrix: Node) -> Node | None:

@@ -12,10 +12,23 @@ from flint import ctx
 
 from ..algebra import numbers
 from ..algebra.decide import BRIEF, GLANCE, implies, solve
-from ..algebra.poly import UNIT, Rat, Var
+from ..algebra.formula import all_of, nonzero
+from ..algebra.poly import UNIT, Rat, Var, rat
 from ..errors import OutOfReach
 from ..language.arithmetic import Complex, Undefined
-from ..language.syntax import Node, added, call, compare, coordinate, disjunction, listed, name, negated, number, quotient
+from ..language.syntax import (
+    Node,
+    added,
+    call,
+    compare,
+    coordinate,
+    disjunction,
+    listed,
+    name,
+    negated,
+    number,
+    quotient,
+)
 from ..language.validation import printed_last
 from .cases import Case
 from .edits import Edit, edits, estimate, transposed
@@ -38,7 +51,11 @@ class FormulaRepairs:
     @cached_property
     def _points(self) -> list[dict[Var, Rat]]:
         premise = self.case.lowered.premise.surely
-        found = [solve(premise, GLANCE, seed).point for seed in range(1, 9)] if premise.free else [{}] * 8
+        found = (
+            [solve(premise, GLANCE, seed).point for seed in range(1, 9)]
+            if premise.free
+            else [{}] * 8
+        )
         return [self.witness.point, *(point for point in found if point is not None)]
 
     def _estimate(self, node: Node, index: int) -> complex:
@@ -49,9 +66,16 @@ class FormulaRepairs:
                 value, point = self._exact[part], self._points[index]
                 with ctx.workprec(96):
                     # What the premise leaves free gets a value of its own, so that names differ.
-                    spare = {v: UNIT + UNIT * (index * sum(map(ord, v.name)) % 13 - 3) / (5 if index % 2 else 4) for p in value for v in p.free}
+                    spare = {
+                        v: UNIT
+                        + UNIT * (index * sum(map(ord, v.name)) % 13 - 3) / (5 if index % 2 else 4)
+                        for p in value
+                        for v in p.free
+                    }
                     balls = {v: numbers.ball(point.get(v, spare[v])) for v in spare}
-                    self._floats[index, part] = complex(*(float(numbers.ball(p, balls).mid()) for p in value))
+                    self._floats[index, part] = complex(
+                        *(float(numbers.ball(p, balls).mid()) for p in value)
+                    )
             return self._floats[index, part]
 
         return estimate(node, lookup)
@@ -65,16 +89,25 @@ class FormulaRepairs:
             return close or (node.text != "==" and (a.real < b.real) == (node.text[0] == "<"))
 
         try:
-            return all(any(holds(option, i) for option in options) for i in range(len(self._points)))
+            return all(
+                any(holds(option, i) for option in options) for i in range(len(self._points))
+            )
         except (ArithmeticError, ValueError, OutOfReach, Undefined):
             return False
 
     def _names(self, leaf: Node) -> list[Node]:
         spec, implication = self.spec, self.case.implication
-        usable = [*spec.parameters, *(spec.states if implication.uses_states else ()), *(key for key in leaf.names if key in spec.taken or key == "t")]
+        usable = [
+            *spec.parameters,
+            *(spec.states if implication.uses_states else ()),
+            *(key for key in leaf.names if key in spec.taken or key == "t"),
+        ]
         shapes = {key for key in dict.fromkeys(usable) if key not in dict(spec.equilibria)}
         coordinates = [n for n in leaf.walk() if n.op == "coord"]
-        return [*(name(key) for key in dict.fromkeys(usable) if key in shapes), *dict.fromkeys(coordinates)]
+        return [
+            *(name(key) for key in dict.fromkeys(usable) if key in shapes),
+            *dict.fromkeys(coordinates),
+        ]
 
     def _is_derived(self, side: Node) -> bool:
         return not self.spec.is_plain(self.spec.expand(side))
@@ -82,7 +115,9 @@ class FormulaRepairs:
     def _sides(self, leaf: Node) -> tuple[Node, Node, bool]:
         """The side that the model determines, the side that the paper offers, and whether they are swapped."""
         left, right = leaf.args
-        swapped = (left.op == "list" and right.op != "list") or (self._is_derived(right) and not self._is_derived(left))
+        swapped = (left.op == "list" and right.op != "list") or (
+            self._is_derived(right) and not self._is_derived(left)
+        )
         return (right, left, True) if swapped else (left, right, False)
 
     def _edited(self, leaf: Node) -> Iterator[Edit]:
@@ -99,18 +134,29 @@ class FormulaRepairs:
     def small_edits(self, leaf: Node) -> Iterator[Edit]:
         """An inequality must come out sharp, or almost any edit would do."""
         for new, words in self._edited(leaf):
-            if new.args[0] != new.args[1] and self._looks_true([new]) and (leaf.text == "==" or self._is_sharp(new)):
+            if (
+                new.args[0] != new.args[1]
+                and self._looks_true([new])
+                and (leaf.text == "==" or self._is_sharp(new))
+            ):
                 yield new, words
 
     def _is_sharp(self, leaf: Node) -> bool:
-        touches = self.meaning.truth(self.spec.expand(compare(leaf.args[0], "==", leaf.args[1])), True).surely
-        return solve(self.case.lowered.premise.surely & touches, BRIEF).point is not None
+        touches = self.meaning.truth(
+            self.spec.expand(compare(leaf.args[0], "==", leaf.args[1])), True
+        ).surely
+        present = all_of(nonzero(rat(x)) for x in self.case.system.states if x in touches.free)
+        return solve(self.case.lowered.premise.surely & touches & present, BRIEF).point is not None
 
     def _derived(self, side: Node, stated: Node | None = None) -> Node:
         expanded = self.spec.expand(side)
         if expanded.is_call("limit", "lyapunov_coefficient"):
             premise = self.case.lowered.premise.surely
-            pieces = [p for p in self.case.lowered.of_conclusion.pieces(expanded) if implies(premise, p.guard)]
+            pieces = [
+                p
+                for p in self.case.lowered.of_conclusion.pieces(expanded)
+                if implies(premise, p.guard)
+            ]
             if not pieces:
                 raise OutOfReach("the value depends on the case")
             if not isinstance(pieces[0].value, Rat):
@@ -122,7 +168,9 @@ class FormulaRepairs:
         options = [shortest_form(value, self.case)]
         if stated is not None and stated.size > 6 and options[0].size > 2 * stated.size:
             missing = value.re - self.meaning.real(self.spec.expand(stated))
-            options.append(added([stated, phrasing_of(self.case).value(by_rest_equations(missing, self.case))]))
+            options.append(
+                added([stated, phrasing_of(self.case).value(by_rest_equations(missing, self.case))])
+            )
         best = min(options, key=lambda node: node.size)
         if best.size > _LONGEST:
             raise OutOfReach("the true formula is too long to print")
@@ -130,7 +178,11 @@ class FormulaRepairs:
 
     def _derived_entries(self, value: list[Any]) -> Iterator[Node]:
         for entry in value:
-            yield listed(self._derived_entries(entry)) if isinstance(entry, list) else shortest_form(entry, self.case)
+            yield (
+                listed(self._derived_entries(entry))
+                if isinstance(entry, list)
+                else shortest_form(entry, self.case)
+            )
 
     def _entry_by_entry(self, leaf: Node) -> Iterator[Repair]:
         derived, stated, _ = self._sides(leaf)
@@ -145,32 +197,61 @@ class FormulaRepairs:
                     return listed(mended(arg, (*place, i)) for i, arg in enumerate(node.args, 1))
                 if place not in wrong:
                     return node
-                entry, label = Node("index", (derived, *map(number, place))), f"entry [{', '.join(map(str, place))}]"
-                true = derived.args[place[0] - 1] if derived.op == "list" and len(place) == 1 else entry
-                found = next(self.small_edits(compare(true, "==", node)), None) if with_edits and node.op != "num" else None  # noqa: B023
+                entry, label = (
+                    Node("index", (derived, *map(number, place))),
+                    f"entry [{', '.join(map(str, place))}]",
+                )
+                true = (
+                    derived.args[place[0] - 1]
+                    if derived.op == "list" and len(place) == 1
+                    else entry
+                )
+                found = (
+                    next(self.small_edits(compare(true, "==", node)), None)
+                    if with_edits and node.op != "num"
+                    else None
+                )  # noqa: B023
                 notes.append(f"in {label}, {found[1]}" if found else f"replace {label}")  # noqa: B023
                 return found[0].args[1] if found else self._derived(true)
 
             with suppress(OutOfReach):
                 repaired = mended(stated, ())
-                yield compare(derived, "==", repaired), "; ".join(notes) if any(n.startswith("in") for n in notes) else None
+                yield (
+                    compare(derived, "==", repaired),
+                    "; ".join(notes) if any(n.startswith("in") for n in notes) else None,
+                )
 
     def of_equation(self, leaf: Node) -> Iterator[Repair]:
         derived, stated, _ = self._sides(leaf)
         if stated.op == "list" and not derived.is_call("eigenvalues"):
             yield from self._entry_by_entry(leaf)
-        elif stated.op != "list" and not derived.mentions("limit", "count", "eigenvalues", "lyapunov_coefficient"):
+        elif stated.op != "list" and not derived.mentions(
+            "limit", "count", "eigenvalues", "lyapunov_coefficient"
+        ):
             with suppress(AssertionError, TypeError, AttributeError):
                 yield from islice(self.small_edits(leaf), 4)
         with suppress(OutOfReach, Undefined):
             if self._is_derived(derived) or derived.size > 1:
-                true = listed(map(self._derived, derived.args)) if derived.op == "list" else self._derived(derived, stated if stated.op != "list" else None)
+                true = (
+                    listed(map(self._derived, derived.args))
+                    if derived.op == "list"
+                    else self._derived(derived, stated if stated.op != "list" else None)
+                )
                 if true != derived and true.op != "coord":
                     yield compare(derived, "==", true), None
 
     def of_printed_number(self, leaf: Node) -> Iterator[Repair]:
         value, printed = printed_last(*leaf.args)
-        digits = max([6, *(len(n.text.replace(".", "").lstrip("0")) for n in printed.walk() if n.op in ("num", "imag"))])
+        digits = max(
+            [
+                6,
+                *(
+                    len(n.text.replace(".", "").lstrip("0"))
+                    for n in printed.walk()
+                    if n.op in ("num", "imag")
+                ),
+            ]
+        )
         found = self.witness.evaluated(self.spec.expand(value), digits)
         if found:
             yield compare(value, "==" if found[1] else "~=", found[0]), None
@@ -187,11 +268,21 @@ class FormulaRepairs:
                     yield disjunction([new, partner]), words
         unknown = self.spec.expand(first.args[0])
         for site in self.case.sites.values():
-            named = {coordinate(site.name, x.name): c for x, c in zip(self.case.system.states, site.coordinates, strict=True)}
+            named = {
+                coordinate(site.name, x.name): c
+                for x, c in zip(self.case.system.states, site.coordinates, strict=True)
+            }
             if unknown in named and named[unknown].vars:
                 (var,) = named[unknown].vars
-                equations = [*site.condition.equations, *(p for b in site.branches for p in b.equations)]
-                yield from ((self._quadratic_formula(first.args[0], p.coefficients(var)), None) for p in equations if p.degree(var) == 2)
+                equations = [
+                    *site.condition.equations,
+                    *(p for b in site.branches for p in b.equations),
+                ]
+                yield from (
+                    (self._quadratic_formula(first.args[0], p.coefficients(var)), None)
+                    for p in equations
+                    if p.degree(var) == 2
+                )
 
     def _quadratic_formula(self, unknown: Node, coefficients: list[Any]) -> Node:
         c, b, a = map(Rat, coefficients)
@@ -199,13 +290,20 @@ class FormulaRepairs:
         total = phrasing.value(-b / a)
         square = Node("pow", (total, number(2)))
         gap = call("sqrt", added([square, phrasing.value(-4 * c / a)]))
-        return disjunction(compare(unknown, "==", quotient([added([total, part])], [number(2)])) for part in (gap, negated(gap)))
+        return disjunction(
+            compare(unknown, "==", quotient([added([total, part])], [number(2)]))
+            for part in (gap, negated(gap))
+        )
 
 
 def repairs_of(witness: Witness, leaf: Node) -> Iterator[Repair]:
     case: Case = witness.case
     repairs = FormulaRepairs(witness)
-    equations = leaf.op == "or" and len(leaf.args) == 2 and all(a.op == "compare" and a.text == "==" for a in leaf.args)
+    equations = (
+        leaf.op == "or"
+        and len(leaf.args) == 2
+        and all(a.op == "compare" and a.text == "==" for a in leaf.args)
+    )
     if equations and all(side.op != "list" for arg in leaf.args for side in arg.args):
         yield from repairs.of_alternatives(leaf)
     elif leaf.op != "compare" or case.system.spec.expand(leaf).mentions("count"):
@@ -217,7 +315,12 @@ def repairs_of(witness: Witness, leaf: Node) -> Iterator[Repair]:
         yield from repairs.of_printed_number(leaf)
     elif leaf.text != "!=":
         if leaf.text in "<>":
-            yield Node("compare", leaf.args, leaf.text + "="), f"write '{leaf.text}=' for '{leaf.text}'"
-        if max(side.size for side in leaf.args) > 2 and not any(n.op == "list" for n in leaf.walk()):
+            yield (
+                Node("compare", leaf.args, leaf.text + "="),
+                f"write '{leaf.text}=' for '{leaf.text}'",
+            )
+        if max(side.size for side in leaf.args) > 2 and not any(
+            n.op == "list" for n in leaf.walk()
+        ):
             with suppress(AssertionError, TypeError, AttributeError):
                 yield from islice(repairs.small_edits(leaf), 25)

@@ -19,14 +19,20 @@ from .meaning import split
 
 def _comparisons(node: Node) -> list[Node]:
     parts = node.conjuncts
-    while (finer := [q for p in parts for q in (split(p).conjuncts if p.op == "compare" else [p])]) != parts:
+    while (
+        finer := [q for p in parts for q in (split(p).conjuncts if p.op == "compare" else [p])]
+    ) != parts:
         parts = finer
     return [part for part in parts if part.op == "compare"]
 
 
 def _state_in(node: Node) -> Node | None:
     inner = node.args[0] if node.is_call("limit") else node
-    return name(inner.text) if inner is not node and inner.op == "at" and inner.args[0] == name("t") else None
+    return (
+        name(inner.text)
+        if inner is not node and inner.op == "at" and inner.args[0] == name("t")
+        else None
+    )
 
 
 def _invaded(system: System) -> Formula:
@@ -62,7 +68,15 @@ def no_such_limit(case: Case) -> Certificate | None:
         # A bounded solution with all states but one convergent ends on a line, and so at equilibria.
         basis = boundedness(space) if len(named) >= max(1, system.size - 1) else None
     ends = (all_of(map(zero, system.field)) & ~_invaded(system)) | ~system.defined
-    if basis is None or any(x.signs & ~NONNEG for x in system.initial) or not impossible(case.setting & all_of(stated) & ends, FULL):
+    if (
+        basis is None
+        or any(x.signs & ~NONNEG for x in system.initial)
+        or not impossible(case.setting & all_of(stated) & ends, FULL)
+    ):
         return None
-    remark = Remark("A solution can only tend to an equilibrium that no absent species can invade, and none of those has the stated values.")
-    return Certificate("the stated limit is impossible", "invariance of limit sets", (remark,), (basis,))
+    remark = Remark(
+        "A solution can only tend to an equilibrium that no absent species can invade, and none of those has the stated values."
+    )
+    return Certificate(
+        "the stated limit is impossible", "invariance of limit sets", (remark,), (basis,)
+    )

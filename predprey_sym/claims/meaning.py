@@ -7,7 +7,20 @@ from itertools import permutations, product
 from math import ceil, floor
 
 from ..algebra.asymptotics import Infinite
-from ..algebra.formula import FALSE, NO, TRUE, UNKNOWN, YES, Formula, Truth, all_of, any_of, constant, every, some
+from ..algebra.formula import (
+    FALSE,
+    NO,
+    TRUE,
+    UNKNOWN,
+    YES,
+    Formula,
+    Truth,
+    all_of,
+    any_of,
+    constant,
+    every,
+    some,
+)
 from ..algebra.poly import NEG, POS
 from ..analysis.attraction import RIVAL, Evidence
 from ..analysis.local import local
@@ -34,7 +47,9 @@ def split(node: Node) -> Node:
     if node.text == "!=":
         return Node("not", (compare(left, "==", right),))
     if left.op == right.op == "list":
-        return conjunction(compare(a, node.text, b) for a, b in zip(left.args, right.args, strict=True))
+        return conjunction(
+            compare(a, node.text, b) for a, b in zip(left.args, right.args, strict=True)
+        )
     return node
 
 
@@ -53,7 +68,15 @@ def _either(truth: Truth, wanted: bool) -> Truth:
 class Meaning(Terms):
     """`hyperbolic` names the equilibria whose non-hyperbolic cases are left out."""
 
-    def __init__(self, claim: Claim, system: System, sites: Mapping[str, Site], hyperbolic: frozenset[str], possible: Callable[[Node], Truth], given: Formula | None = None) -> None:
+    def __init__(
+        self,
+        claim: Claim,
+        system: System,
+        sites: Mapping[str, Site],
+        hyperbolic: frozenset[str],
+        possible: Callable[[Node], Truth],
+        given: Formula | None = None,
+    ) -> None:
         super().__init__(claim, system, sites, given)
         self.hyperbolic, self.possible = hyperbolic, possible
         self.obstacles: list[str] = []
@@ -71,11 +94,17 @@ class Meaning(Terms):
         if node.op == "not":
             return self.truth(node.args[0], not wanted)
         if node.op in ("and", "or"):
-            return (every if (node.op == "and") == wanted else some)([self.truth(arg, wanted) for arg in node.args])
+            return (every if (node.op == "and") == wanted else some)(
+                [self.truth(arg, wanted) for arg in node.args]
+            )
         if node.op == "compare" and split(node) != node:
             return self.truth(split(node), wanted)
         try:
-            return self._comparison(node, wanted) if node.op == "compare" else self._predicate(node, wanted)
+            return (
+                self._comparison(node, wanted)
+                if node.op == "compare"
+                else self._predicate(node, wanted)
+            )
         except Undefined:
             self.needs.append(FALSE)
             return NO
@@ -92,7 +121,9 @@ class Meaning(Terms):
         if not wanted or counted.exact or counted.maybe is FALSE or not self.new_unknowns:
             return _either(counted, wanted)
         self.copies += 1
-        found = some_distinct(self.system, chosen, [f"{label}#{self.copies}#{i}" for i in range(number)])
+        found = some_distinct(
+            self.system, chosen, [f"{label}#{self.copies}#{i}" for i in range(number)]
+        )
         return Truth(counted.surely | found, counted.maybe & found)
 
     def _predicate(self, node: Node, wanted: bool) -> Truth:
@@ -100,7 +131,9 @@ class Meaning(Terms):
         if word == "possible":
             return _either(self.possible(node.args[0]), wanted)
         if word == "exists":
-            return self._at_least(picked_by(system, node.args[0].text), 1, wanted, node.args[0].text)
+            return self._at_least(
+                picked_by(system, node.args[0].text), 1, wanted, node.args[0].text
+            )
         if word == "all_equilibria":
             unnamed = all_of(~picked_by(system, arg.text) for arg in node.args)
             return self._at_least(unnamed, 1, not wanted, RIVAL)
@@ -109,20 +142,27 @@ class Meaning(Terms):
             truth = _either(self._local(node, site), wanted)
             return Truth(truth.surely & site.smooth, truth.maybe | ~site.smooth)
         if word.endswith("limit_cycle"):
-            evidence: Evidence = self.beyond.limit_cycle(self.site(node), unique=word != "limit_cycle")
+            evidence: Evidence = self.beyond.limit_cycle(
+                self.site(node), unique=word != "limit_cycle"
+            )
         else:
             evidence = getattr(self.beyond, word)(*(self.sites[arg.text] for arg in node.args))
         self.obstacles.append(f"no certificate was found that settles {quoted(node)} in every case")
         if wanted:
             return Truth(evidence.holds, ~evidence.fails)
-        return Truth(evidence.fails | (evidence.counterexample if self.new_unknowns else FALSE), ~evidence.holds)
+        return Truth(
+            evidence.fails | (evidence.counterexample if self.new_unknowns else FALSE),
+            ~evidence.holds,
+        )
 
     def _local(self, node: Node, site: Site) -> Truth:
         word, parameters = node.text, [arg.text for arg in node.args[1:]]
         if word in BORDERED and site.name in self.hyperbolic:
             linear = site.spectrum_within
             saddle = ~linear.stable & ~linear.repelling
-            return Truth.exactly({"stable": linear.stable, "unstable": ~linear.stable, "saddle": saddle}[word])
+            return Truth.exactly(
+                {"stable": linear.stable, "unstable": ~linear.stable, "saddle": saddle}[word]
+            )
         if word in ("saddle", "node", "focus"):
             truth = getattr(site.spectrum_within, word)
         elif word == "hopf":
@@ -135,7 +175,9 @@ class Meaning(Terms):
             truth = getattr(local(site), word)
         result = truth if isinstance(truth, Truth) else Truth.exactly(truth)
         if not result.exact:
-            self.obstacles.append(f"the normal forms computed do not settle {quoted(node)} in every degenerate case")
+            self.obstacles.append(
+                f"the normal forms computed do not settle {quoted(node)} in every degenerate case"
+            )
         return result
 
     def _count_against_number(self, node: Node, wanted: bool) -> Truth | None:
@@ -148,7 +190,10 @@ class Meaning(Terms):
         label = left.args[0].text
         chosen = picked_by(self.system, label)
         if relation == "==":
-            sides = [self._at_least(chosen, ceil(bound), wanted, label), self._at_least(chosen, floor(bound) + 1, not wanted, label)]
+            sides = [
+                self._at_least(chosen, ceil(bound), wanted, label),
+                self._at_least(chosen, floor(bound) + 1, not wanted, label),
+            ]
             return (every if wanted else some)(sides)
         least = ceil(bound) if relation in (">=", "<") else floor(bound) + 1
         return self._at_least(chosen, least, wanted == (relation[0] == ">"), label)
@@ -174,14 +219,19 @@ class Meaning(Terms):
             guard = all_of(piece.guard for piece in pieces)
             if guard is FALSE:
                 continue
-            self.chosen, self.valid = {t: piece.value for t, piece in zip(terms, pieces, strict=True)}, []
+            self.chosen, self.valid = (
+                {t: piece.value for t, piece in zip(terms, pieces, strict=True)},
+                [],
+            )
             earlier = len(self.needs)
             try:
                 formula = self._plain(node)
             except Undefined:
                 self.needs.append(formula := FALSE)
             guard &= all_of(self.valid)
-            self.needs[earlier:] = [need if guard is TRUE else ~guard | need for need in self.needs[earlier:]]
+            self.needs[earlier:] = [
+                need if guard is TRUE else ~guard | need for need in self.needs[earlier:]
+            ]
             if not terms and guard is TRUE:
                 return Truth.exactly(formula if wanted else ~formula)
             true.append(guard & formula)
@@ -210,8 +260,16 @@ class Meaning(Terms):
             return has_roots(self.smooth_site(left).spectrum.charpoly, self.value(right))
         if left.is_call("eigenvalues") and relation == "~=" and self.system.size <= _MOST_ORDERS:
             roots = self.value(left)
-            table = [[self.near(z, shown) for z in roots] for shown in printed_entries(printed_last(left, right)[1], len(roots))]
-            return any_of(all_of(row[j] for row, j in zip(table, order, strict=True)) for order in permutations(range(len(roots))))
+            table = [
+                [self.near(z, shown) for z in roots]
+                for shown in printed_entries(printed_last(left, right)[1], len(roots))
+            ]
+            return any_of(
+                all_of(row[j] for row, j in zip(table, order, strict=True))
+                for order in permutations(range(len(roots)))
+            )
         if left.is_call("eigenvalues") and len(flattened(self.value(right))) == 1:
             return self.comparison(left, relation, right)
-        raise OutOfReach("eigenvalues come in no order; compare the whole list with a list or a number")
+        raise OutOfReach(
+            "eigenvalues come in no order; compare the whole list with a list or a number"
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from random import Random
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, impossible, solve
 from ..algebra.elimination import linear_step
@@ -11,21 +12,26 @@ from ..algebra.formula import NO, UNKNOWN, YES, Formula, Truth, all_of, nonzero,
 from ..algebra.kernels import kernels_of
 from ..algebra.points import Point
 from ..algebra.poly import ZERO, Rat, rat
+from ..algebra.sampling import draw
 from ..analysis.basins import validated_limit
 from ..analysis.system import TIME, System, system_of
-from random import Random
-from ..algebra.sampling import draw
-from ..language.phrasing import constant_node
 from ..analysis.trajectories import is_numeric
+from ..language.phrasing import constant_node
 from ..language.records import Claim
 from ..language.remarks import Certificate
 from ..language.syntax import (
-    IMPLICATIONS, LOCAL_PREDICATES, ORBIT_PREDICATES, SYSTEM_PREDICATES, TRUE_NODE, Node, conjunction,
+    IMPLICATIONS,
+    LOCAL_PREDICATES,
+    ORBIT_PREDICATES,
+    SYSTEM_PREDICATES,
+    TRUE_NODE,
+    Node,
+    conjunction,
 )  # fmt: skip
 from .cases import Case, Implication, cases_of
 from .limit_points import no_such_limit
-from .results import PROVED, REFUTED, SUPPORTED, UNDECIDED, VACUOUS
 from .recheck import accepts_witness, confirm, fixed_at, probe_at
+from .results import PROVED, REFUTED, SUPPORTED, UNDECIDED, VACUOUS
 
 # When cases differ, the verdict that comes first here stands.
 _PRECEDENCE = (REFUTED, UNDECIDED, SUPPORTED, PROVED, VACUOUS)
@@ -74,13 +80,20 @@ class Prover:
         if statement.is_call("possible"):
             return self._somewhere(system, statement.args[0])
         left, right = statement.args if statement.op in IMPLICATIONS else (statement, TRUE_NODE)
-        pairs = {"only if": [(left, right)], "iff": [(right, left), (left, right)]}.get(statement.op, [(right, left)])
+        pairs = {"only if": [(left, right)], "iff": [(right, left), (left, right)]}.get(
+            statement.op, [(right, left)]
+        )
         both = statement.op == "iff"
-        implications = [self.implication(system, given, then, TRUE_NODE if both else given) for given, then in pairs]
+        implications = [
+            self.implication(system, given, then, TRUE_NODE if both else given)
+            for given, then in pairs
+        ]
         finding = _merged(self._direction(implication, system) for implication in implications)
         if both and finding.verdict == VACUOUS:
             # Two sides that are both never true agree, so long as there is anything to speak of.
-            nothing = replace(implications[0], hypothesis=conjunction(system.hypotheses), conclusion=TRUE_NODE)
+            nothing = replace(
+                implications[0], hypothesis=conjunction(system.hypotheses), conclusion=TRUE_NODE
+            )
             return replace(self._direction(nothing, system), cases=finding.cases)
         return finding
 
@@ -89,11 +102,17 @@ class Prover:
             verdict = self._somewhere(system, inner).verdict
             if verdict == PROVED and given != TRUE_NODE and not given.mentions("possible"):
                 # Under a hypothesis, a reader expects the example to meet it.
-                return YES if self._somewhere(system, conjunction([inner, given])).verdict == PROVED else UNKNOWN
+                return (
+                    YES
+                    if self._somewhere(system, conjunction([inner, given])).verdict == PROVED
+                    else UNKNOWN
+                )
             return {PROVED: YES, REFUTED: NO}.get(verdict, UNKNOWN)
 
         hypothesis, scope = (conjunction([*system.hypotheses, node]) for node in (given, scope))
-        return Implication(self.claim, conjunction([hypothesis, then]), hypothesis, then, scope, possible)
+        return Implication(
+            self.claim, conjunction([hypothesis, then]), hypothesis, then, scope, possible
+        )
 
     def _somewhere(self, system: System, inner: Node) -> Finding:
         """`possible(A)` is the opposite of the claim `not A`."""
@@ -101,13 +120,23 @@ class Prover:
         on_border = inner.mentions(*LOCAL_PREDICATES[5:])
         finding = self._direction(implication, system, frozenset() if on_border else None)
         if finding.verdict == SUPPORTED:
-            return replace(finding, verdict=UNDECIDED, obstacle="no example was found, and none was ruled out")
-        turned = {REFUTED: PROVED, PROVED: REFUTED, VACUOUS: REFUTED}.get(finding.verdict, UNDECIDED)
+            return replace(
+                finding, verdict=UNDECIDED, obstacle="no example was found, and none was ruled out"
+            )
+        turned = {REFUTED: PROVED, PROVED: REFUTED, VACUOUS: REFUTED}.get(
+            finding.verdict, UNDECIDED
+        )
         if finding.verdict == VACUOUS and impossible(system.assumed):
             turned = VACUOUS
         return replace(finding, verdict=turned, point=finding.point if turned == PROVED else None)
 
-    def _direction(self, implication: Implication, system: System, hyperbolic: frozenset[str] | None = None, depth: int = 0) -> Finding:
+    def _direction(
+        self,
+        implication: Implication,
+        system: System,
+        hyperbolic: frozenset[str] | None = None,
+        depth: int = 0,
+    ) -> Finding:
         cases = cases_of(implication, system, hyperbolic)
         finding = _merged(self._case(case, depth) for case in cases)
         return replace(finding, cases=() if finding.verdict == REFUTED else tuple(cases))
@@ -126,9 +155,17 @@ class Prover:
             return finding
         if depth < 3 and (finding := self._on_special_values(case, depth)):
             return finding
-        if is_numeric(case.system) and whole.mentions("limit") and (finding := self._by_limit_sets(case)):
+        if (
+            is_numeric(case.system)
+            and whole.mentions("limit")
+            and (finding := self._by_limit_sets(case))
+        ):
             return finding
-        trial = self._by_trials(case) if depth == 0 else Finding(UNDECIDED, case, obstacle=_obstacle(case))
+        trial = (
+            self._by_trials(case)
+            if depth == 0
+            else Finding(UNDECIDED, case, obstacle=_obstacle(case))
+        )
         if trial.verdict != REFUTED and hard and not exact:
             return self._exactly(case, FULL) or trial
         return trial
@@ -136,18 +173,28 @@ class Prover:
     def _exactly(self, case: Case, effort: int) -> Finding | None:
         lowered = case.lowered
         counter, premise = lowered.counter, lowered.premise
-        certificates = (*lowered.of_hypothesis.beyond.certificates, *lowered.of_conclusion.beyond.certificates)
+        certificates = (
+            *lowered.of_hypothesis.beyond.certificates,
+            *lowered.of_conclusion.beyond.certificates,
+        )
         if solve(counter.surely, GLANCE).point is None and solve(counter.maybe, effort).impossible:
             example = solve(premise.surely, effort).point
             if example is not None:
-                return Finding(PROVED, case, example, certificates, 0 if self.quick else confirm(case, example))
+                return Finding(
+                    PROVED, case, example, certificates, 0 if self.quick else confirm(case, example)
+                )
             return Finding(VACUOUS, case) if impossible(premise.maybe, effort) else None
         for seed in range(6):
             point = solve(counter.surely, GLANCE if seed else effort, seed).point
             if point is None and not seed:
                 break
             if point is not None and (self.quick or accepts_witness(case, point)):
-                against = tuple(c for c in certificates if c.result.startswith("no") or not case.implication.conclusion.mentions(*_GLOBAL))
+                against = tuple(
+                    c
+                    for c in certificates
+                    if c.result.startswith("no")
+                    or not case.implication.conclusion.mentions(*_GLOBAL)
+                )
                 return Finding(REFUTED, case, point, against)
         return None
 
@@ -155,16 +202,35 @@ class Prover:
         """Where what is left open lies on equations in the parameters, solve those and start again."""
         system, remainder = case.system, case.lowered.counter.maybe
         constants = {*system.constants.values(), *system.starts}
-        equations = [Rat(p) for a in remainder.atoms() if a.signs == ZERO for p in a.factors if p.free and p.free <= constants]
+        equations = [
+            Rat(p)
+            for a in remainder.atoms()
+            if a.signs == ZERO
+            for p in a.factors
+            if p.free and p.free <= constants
+        ]
         steps = {g: linear_step(zero(g), True, constants) for g in equations[:8]}
-        solvable = {g: step for g, step in steps.items() if step and not impossible(remainder & zero(g), GLANCE)}
+        solvable = {
+            g: step
+            for g, step in steps.items()
+            if step and not impossible(remainder & zero(g), GLANCE)
+        }
         if not solvable or not impossible(remainder & all_of(map(nonzero, solvable))):
             return None
         narrowed = (system.bound({step.var: step.value}) for step in solvable.values())
-        finding = _merged(self._direction(case.implication, s, case.hyperbolic, depth + 1) for s in narrowed)
-        if finding.verdict == VACUOUS and (example := solve(case.lowered.premise.surely, BRIEF).point) is not None:
-            return Finding(PROVED, case, example, tuple(case.lowered.of_conclusion.beyond.certificates))
-        settled = finding.verdict in (PROVED, REFUTED) or (finding.verdict == VACUOUS and impossible(case.lowered.premise.maybe))
+        finding = _merged(
+            self._direction(case.implication, s, case.hyperbolic, depth + 1) for s in narrowed
+        )
+        if (
+            finding.verdict == VACUOUS
+            and (example := solve(case.lowered.premise.surely, BRIEF).point) is not None
+        ):
+            return Finding(
+                PROVED, case, example, tuple(case.lowered.of_conclusion.beyond.certificates)
+            )
+        settled = finding.verdict in (PROVED, REFUTED) or (
+            finding.verdict == VACUOUS and impossible(case.lowered.premise.maybe)
+        )
         return finding if settled else None
 
     def _by_limit_sets(self, case: Case) -> Finding | None:
@@ -173,8 +239,14 @@ class Prover:
             return None
         agrees = probe_at(case, point, experiment=True).holds(case.implication.conclusion)
         if not agrees and (certificate := no_such_limit(case)):
-            return Finding(REFUTED, case, point, (certificate,)) if accepts_witness(case, point) else None
-        found = validated_limit(case.system) if (self.validates if agrees else not self.quick) else None
+            return (
+                Finding(REFUTED, case, point, (certificate,))
+                if accepts_witness(case, point)
+                else None
+            )
+        found = (
+            validated_limit(case.system) if (self.validates if agrees else not self.quick) else None
+        )
         return found and self._exactly(replace(case, deep=False, limit=found), BRIEF)
 
     def _by_trials(self, case: Case) -> Finding:
@@ -194,8 +266,16 @@ class Prover:
                 continue
             seen.append((fixed, point))
             verdict = probe_at(case, point, experiment=True).holds(implication.conclusion)
-            if verdict is not True and fixed is not case.system and all(v.number is not None for _, v in fixed.bindings):
-                timed = _at_time(implication, point) if implication.whole.follows_solution else implication
+            if (
+                verdict is not True
+                and fixed is not case.system
+                and all(v.number is not None for _, v in fixed.bindings)
+            ):
+                timed = (
+                    _at_time(implication, point)
+                    if implication.whole.follows_solution
+                    else implication
+                )
                 finding = self._direction(timed, fixed, case.hyperbolic, depth=3)
                 if finding.verdict == REFUTED:
                     return _with_time(finding, implication, point)
@@ -203,7 +283,11 @@ class Prover:
             agreed += verdict is True
             doubt = point if verdict is False else doubt
         if doubt is not None:
-            return replace(undecided, point=doubt, obstacle=f"simulation speaks against it, but {undecided.obstacle}")
+            return replace(
+                undecided,
+                point=doubt,
+                obstacle=f"simulation speaks against it, but {undecided.obstacle}",
+            )
         if agreed and agreed >= 0.75 * len(seen):
             return replace(undecided, verdict=SUPPORTED, tried=agreed)
         return undecided
@@ -211,8 +295,16 @@ class Prover:
 
 def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
     system, implication = case.system, case.implication
-    loose = {*system.parameters, *(v for x in system.initial if implication.uses_start for v in x.free)}
-    loose |= {TIME} if "t" in implication.whole.rewritten(lambda n: TRUE_NODE if n.is_call("limit") else None).names else set()
+    loose = {
+        *system.parameters,
+        *(v for x in system.initial if implication.uses_start for v in x.free),
+    }
+    loose |= (
+        {TIME}
+        if "t"
+        in implication.whole.rewritten(lambda n: TRUE_NODE if n.is_call("limit") else None).names
+        else set()
+    )
     loose |= {*system.states} if implication.uses_states else set()
     for seed in range(_TRIALS if loose else 1):
         point, random = solve(region, GLANCE if seed else BRIEF, seed).point, Random(seed)
@@ -224,7 +316,11 @@ def _at_time(implication: Implication, point: Point) -> Implication:
     if TIME not in point or implication.whole.mentions("limit", "rate"):
         return implication
     time = {"t": constant_node(point[TIME])[0]}
-    return replace(implication, hypothesis=implication.hypothesis.subs(time), conclusion=implication.conclusion.subs(time))
+    return replace(
+        implication,
+        hypothesis=implication.hypothesis.subs(time),
+        conclusion=implication.conclusion.subs(time),
+    )
 
 
 def _with_time(finding: Finding, implication: Implication, point: Point) -> Finding:

@@ -11,13 +11,12 @@ from ..algebra.decide import GLANCE, solve
 from ..algebra.formula import all_of
 from ..algebra.points import Point, value_at
 from ..algebra.poly import UNIT, Rat, Var, rat
-from ..analysis.attraction import RIVAL
 from ..analysis.rest_points import RestPoints, rest_points
 from ..analysis.sites import picked_by
 from ..analysis.system import TIME, System
 from ..errors import Disagreement
-from ..language.syntax import COUNTING, Node, number
 from ..language.phrasing import constant_node
+from ..language.syntax import COUNTING, Node, number
 from ..language.text import as_text
 from .cases import Case
 
@@ -34,16 +33,23 @@ def _filled(value: Rat, point: Point) -> Rat:
 def named_values(case: Case, point: Point) -> dict[str, Rat]:
     """Every quantity at a point, under its printed name. What the point leaves open is 1."""
     system = case.system
-    values = dict(system.names) | {v.name: x for v, x in zip(system.starts, system.initial, strict=True)}
+    values = dict(system.names) | {
+        v.name: x for v, x in zip(system.starts, system.initial, strict=True)
+    }
     for key, site in case.sites.items():
-        values |= {f"{key}.{x.name}": c for x, c in zip(system.states, site.coordinates, strict=True)}
+        values |= {
+            f"{key}.{x.name}": c for x, c in zip(system.states, site.coordinates, strict=True)
+        }
     values[TIME.name] = rat(TIME)
     return {key: _filled(value, point) for key, value in values.items()}
 
 
 def fixed_at(system: System, point: Point, with_start: bool = False) -> System:
     """The model with every parameter at its value at the point."""
-    known = [*(system.names[key] for key in system.constants), *(system.initial if with_start else ())]
+    known = [
+        *(system.names[key] for key in system.constants),
+        *(system.initial if with_start else ()),
+    ]
     free: set[Var] = {var for value in known for var in value.free}
     return system.bound({var: point.get(var, UNIT) for var in free}) if free else system
 
@@ -52,20 +58,31 @@ def probe_at(case: Case, point: Point, experiment: bool = False) -> Probe:
     from ..numeric.experiment import Experiment
     from ..numeric.probe import Probe, precise
 
-    values = {key: precise(numbers.approximate(value, 420)) for key, value in named_values(case, point).items()}
+    values = {
+        key: precise(numbers.approximate(value, 420))
+        for key, value in named_values(case, point).items()
+    }
     claim = case.implication.claim
-    return (Experiment if experiment else Probe)(claim.spec, values, claim.tolerance, lenient=experiment)
+    return (Experiment if experiment else Probe)(
+        claim.spec, values, claim.tolerance, lenient=experiment
+    )
 
 
 def counted(case: Case, point: Point) -> dict[Node, RestPoints]:
     """For each counting word, the equilibria that it counts at a point."""
     words = [node for node in case.implication.whole.walk() if node.is_call(*COUNTING)]
-    if not words or any(value.number is None for var, value in point.items() if var in case.system.constants.values()):
+    if not words or any(
+        value.number is None
+        for var, value in point.items()
+        if var in case.system.constants.values()
+    ):
         return {}
     system, found = fixed_at(case.system, point), {}
     for node in words:
         picked = [picked_by(system, arg.text) for arg in node.args]
-        found[node] = rest_points(system, all_of(~p for p in picked) if node.text == "all_equilibria" else picked[0])
+        found[node] = rest_points(
+            system, all_of(~p for p in picked) if node.text == "all_equilibria" else picked[0]
+        )
     return found
 
 
@@ -89,17 +106,27 @@ def _evaluate(case: Case, point: Point, probe: Probe) -> bool | None:
 
     implication, spec = case.implication, case.implication.claim.spec
     counts = counted(case, point)
-    listed = [[precise(numbers.approximate(c, 420)) for c in p] for found in counts.values() for p in found.points]
+    listed = [
+        [precise(numbers.approximate(c, 420)) for c in p]
+        for found in counts.values()
+        for p in found.points
+    ]
     if not all(map(probe.rests, [*listed, *map(probe.point, case.sites)])):
         raise Disagreement(f"a derived equilibrium is not at rest at {_shown(case, point)}")
-    picked = (probe.moved(probe.point(key)).holds(spec.expand(dict(spec.equilibria)[key])) for key in case.sites)
+    picked = (
+        probe.moved(probe.point(key)).holds(spec.expand(dict(spec.equilibria)[key]))
+        for key in case.sites
+    )
     if False in (*picked, probe.holds(_with_counts(implication.hypothesis, counts))):
         raise Disagreement(f"the hypotheses fail numerically at {_shown(case, point)}")
     return probe.holds(_with_counts(implication.conclusion, counts))
 
 
 def _shown(case: Case, point: Point) -> str:
-    return ", ".join(f"{key} = {as_text(constant_node(value)[0])}" for key, value in named_values(case, point).items())
+    return ", ".join(
+        f"{key} = {as_text(constant_node(value)[0])}"
+        for key, value in named_values(case, point).items()
+    )
 
 
 def accepts_witness(case: Case, point: Point) -> bool:
@@ -107,7 +134,9 @@ def accepts_witness(case: Case, point: Point) -> bool:
     probe, conclusion = probe_at(case, point), case.implication.conclusion
     verdict = _evaluate(case, point, probe)
     if verdict is True:
-        raise Disagreement(f"the exact route refutes the claim at {_shown(case, point)}, but it holds there numerically")
+        raise Disagreement(
+            f"the exact route refutes the claim at {_shown(case, point)}, but it holds there numerically"
+        )
     if verdict is None:
         from ..numeric.probe import Unavailable
 
@@ -124,11 +153,15 @@ def accepts_witness(case: Case, point: Point) -> bool:
 def confirm(case: Case, first: Point) -> int:
     """Try a proved case at a few points where its hypotheses hold. Returns how many."""
     premise = case.lowered.premise.surely
-    others = (solve(premise, GLANCE, seed).point for seed in range(1, SAMPLES)) if premise.free else ()
+    others = (
+        (solve(premise, GLANCE, seed).point for seed in range(1, SAMPLES)) if premise.free else ()
+    )
     points = {tuple(sorted(p.items())): p for p in (first, *others) if p is not None}
     for point in points.values():
         probe = probe_at(case, point)
         tame = all(not v or 1e-3 < abs(v) < 1e3 for v in probe.values.values()) or point is first
         if _evaluate(case, point, replace(probe, simulates=tame)) is False:
-            raise Disagreement(f"the exact route proves the claim, but it fails numerically at {_shown(case, point)}")
+            raise Disagreement(
+                f"the exact route proves the claim, but it fails numerically at {_shown(case, point)}"
+            )
     return len(points)

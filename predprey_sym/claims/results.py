@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..language.records import Assignments, Claim
+from ..language.records import Assignments, Claim, Document
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node
 
@@ -43,3 +43,9 @@ class Outcome:
     internal_error: bool = False
     # The questions that z3 found unsatisfiable, as SMT-LIB, if they were asked for.
     proofs: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Checked:
+    document: Document
+    outcomes: tuple[Outcome, ...]

@@ -31,11 +31,15 @@ class RootPart(Deferred):
 
     def ball(self, args: Sequence[Any]) -> Any:
         try:
-            roots = acb_poly([acb(c) for c in reversed(args)]).roots(tol=arb(2) ** (-ctx.prec * 3 // 4), maxprec=4 * ctx.prec)
+            roots = acb_poly([acb(c) for c in reversed(args)]).roots(
+                tol=arb(2) ** (-ctx.prec * 3 // 4), maxprec=4 * ctx.prec
+            )
         except ValueError:
             return arb("nan")
         # A skew direction orders conjugate roots too, and the same way at every precision.
-        keyed = sorted(((z.real + z.imag * arb(2).log() / 7, z) for z in roots), key=lambda pair: pair[0].mid())
+        keyed = sorted(
+            ((z.real + z.imag * arb(2).log() / 7, z) for z in roots), key=lambda pair: pair[0].mid()
+        )
         if not all(a[0] < b[0] for a, b in zip(keyed, keyed[1:], strict=False)):
             return arb("nan")
         return keyed[self.place][1].imag if self.imaginary else keyed[self.place][1].real
@@ -44,7 +48,10 @@ class RootPart(Deferred):
 def eigenvalues(spectrum: Spectrum) -> list[Complex]:
     found: list[Complex] = []
     for factor in spectrum.factors:
-        parts = ([RootPart.make(factor.a, k, part) for part in (False, True)] for k in range(factor.degree))
+        parts = (
+            [RootPart.make(factor.a, k, part) for part in (False, True)]
+            for k in range(factor.degree)
+        )
         found += factor.roots() or [Complex(*pair) for pair in parts]
     return found
 
@@ -53,5 +60,9 @@ def has_roots(charpoly: Sequence[Rat], roots: Sequence[Complex]) -> Formula:
     coefficients = [Complex(UNIT)]
     for root in roots:
         shifted = [Complex(NIL), *(c.times(root).scaled(-1) for c in coefficients)]
-        coefficients = [a.plus(b) for a, b in zip([*coefficients, Complex(NIL)], shifted, strict=True)]
-    return all_of(zero(c.re - known) & zero(c.im) for c, known in zip(coefficients, charpoly, strict=True))
+        coefficients = [
+            a.plus(b) for a, b in zip([*coefficients, Complex(NIL)], shifted, strict=True)
+        ]
+    return all_of(
+        zero(c.re - known) & zero(c.im) for c, known in zip(coefficients, charpoly, strict=True)
+    )

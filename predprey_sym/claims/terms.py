@@ -34,7 +34,9 @@ class Piece(NamedTuple):
 
 def as_states(node: Node) -> Node:
     """`node` with the state x in place of each x(t)."""
-    return node.rewritten(lambda n: name(n.text) if n.op == "at" and n.args[0] == name("t") else None)
+    return node.rewritten(
+        lambda n: name(n.text) if n.op == "at" and n.args[0] == name("t") else None
+    )
 
 
 def is_piecewise(node: Node) -> bool:
@@ -44,7 +46,9 @@ def is_piecewise(node: Node) -> bool:
 class Terms(Arithmetic):
     """With `given`, global results are sought under that condition."""
 
-    def __init__(self, claim: Claim, system: System, sites: Mapping[str, Site], given: Formula | None = None) -> None:
+    def __init__(
+        self, claim: Claim, system: System, sites: Mapping[str, Site], given: Formula | None = None
+    ) -> None:
         super().__init__(system.names)
         self.system, self.sites, self.tolerance = system, sites, claim.tolerance
         self.chosen: dict[Node, Rat | Infinite] = {}
@@ -55,7 +59,11 @@ class Terms(Arithmetic):
         self.attractors: list[tuple[Formula, tuple[Rat, ...]]] | None = None
 
     def _offer(self, node: Node | None) -> Offer:
-        if node is None or not set(self.system.spec.expand(node).presupposed(dict(self.system.spec.equilibria))) <= self.sites.keys():
+        if (
+            node is None
+            or not set(self.system.spec.expand(node).presupposed(dict(self.system.spec.equilibria)))
+            <= self.sites.keys()
+        ):
             return None
         return self.real(self.system.spec.expand(node)), node
 
@@ -122,7 +130,10 @@ class Terms(Arithmetic):
         if node.is_call("lyapunov_coefficient"):
             site = self.smooth_site(node)
             self.needs.append(site.spectrum.hopf.maybe)
-            return [Piece(truth.surely, local(site).lyapunov_coefficient(f)) for f, truth in site.spectrum.hopf_cases]
+            return [
+                Piece(truth.surely, local(site).lyapunov_coefficient(f))
+                for f, truth in site.spectrum.hopf_cases
+            ]
         return self._limits(node.args[0])
 
     def _limits(self, node: Node) -> list[Piece]:
@@ -140,12 +151,16 @@ class Terms(Arithmetic):
             value = self.real(settled)
             if self.attractors is None:
                 inside = all_of(map(positive, self.system.initial))
-                self.attractors = [(g & inside, p) for g, p in self.beyond.attractors(list(self.sites.values()))]
+                self.attractors = [
+                    (g & inside, p) for g, p in self.beyond.attractors(list(self.sites.values()))
+                ]
             found = []
             for where, point in self.attractors:
                 place = self.system.place(point)
                 regular = all_of(self.needs).subs(place)
-                found.append(Piece(where & regular, NIL if regular is FALSE else substitute(value, place)))
+                found.append(
+                    Piece(where & regular, NIL if regular is FALSE else substitute(value, place))
+                )
             return found
         finally:
             self.needs, self.valid = needs, valid

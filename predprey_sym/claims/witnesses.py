@@ -18,12 +18,24 @@ from ..algebra.poly import UNIT, ZERO, Rat, rat
 from ..analysis.attraction import RIVAL, rivals
 from ..analysis.positivity import exits
 from ..errors import OutOfReach
-from ..language.arithmetic import Complex, Undefined, flattened
-from ..language.phrasing import constant_node, decimal
+from ..language.arithmetic import Complex, Undefined
+from ..language.decimals import decimal
+from ..language.phrasing import constant_node
 from ..language.records import Assignments
 from ..language.remarks import Remark
 from ..language.syntax import (
-    COUNTING, LOCAL_PREDICATES, ORBIT_PREDICATES, Node, added, call, compare, listed, name, negated, number, quotient,
+    COUNTING,
+    LOCAL_PREDICATES,
+    ORBIT_PREDICATES,
+    Node,
+    added,
+    call,
+    compare,
+    listed,
+    name,
+    negated,
+    number,
+    quotient,
 )  # fmt: skip
 from ..language.validation import constant_value, entries, printed_number
 from .cases import Case
@@ -50,7 +62,12 @@ def wrong_entries(case: Case, leaf: Node) -> dict[tuple[int, ...], Formula]:
         if isinstance(a, list):
             for i, (x, y) in enumerate(zip(a, b, strict=True)):
                 visit(x, y, (*place, i + 1))
-        elif solve(case.lowered.premise.surely & (differs := ~meaning.related(a, "==", b)), BRIEF).point is not None:
+        elif (
+            solve(
+                case.lowered.premise.surely & (differs := ~meaning.related(a, "==", b)), BRIEF
+            ).point
+            is not None
+        ):
             found[place] = differs
 
     if leaf.op == "compare" and leaf.text == "==" and not leaf.mentions("eigenvalues"):
@@ -62,10 +79,23 @@ def wrong_entries(case: Case, leaf: Node) -> dict[tuple[int, ...], Formula]:
 def generic(case: Case) -> Formula:
     """That nothing vanishes which the premise lets be non-zero."""
     lowered = case.lowered
-    own = {*lowered.premise.surely.free, *case.system.constants.values(), *case.system.states, *case.system.starts}
-    edges = dict.fromkeys(p for a in lowered.counter.surely.atoms() if a.signs & ZERO for p in a.factors if p.free <= own)
+    own = {
+        *lowered.premise.surely.free,
+        *case.system.constants.values(),
+        *case.system.states,
+        *case.system.starts,
+    }
+    edges = dict.fromkeys(
+        p
+        for a in lowered.counter.surely.atoms()
+        if a.signs & ZERO
+        for p in a.factors
+        if p.free <= own
+    )
     conditions = [nonzero(Rat(p)) for p in edges if p not in lowered.premise.surely.equations]
-    return all_of(c for c in conditions if solve(lowered.premise.surely & c, GLANCE).point is not None)
+    return all_of(
+        c for c in conditions if solve(lowered.premise.surely & c, GLANCE).point is not None
+    )
 
 
 def clearest(case: Case, point: Point) -> Point:
@@ -73,12 +103,22 @@ def clearest(case: Case, point: Point) -> Point:
     counter = case.lowered.counter.surely
     if not counter.free or holds(counter, dict.fromkeys(counter.free, UNIT) | point) is False:
         return point
-    differing = [f for leaf, _ in leaves(case.implication.conclusion) for f in wrong_entries(case, leaf).values()]
+    differing = [
+        f
+        for leaf, _ in leaves(case.implication.conclusion)
+        for f in wrong_entries(case, leaf).values()
+    ]
     present = [nonzero(rat(x)) for x in counter.free if x.signs & ZERO]
     for wishes in ([generic(case), *differing, *present], [generic(case)]):
         found = solve(counter & all_of(wishes), GLANCE).point
-        simple = found is not None and all(v.number is not None or point.get(k, UNIT).number is None for k, v in found.items())
-        if found is not None and simple and (found == point or accepts_witness(case, point | found)):
+        simple = found is not None and all(
+            v.number is not None or point.get(k, UNIT).number is None for k, v in found.items()
+        )
+        if (
+            found is not None
+            and simple
+            and (found == point or accepts_witness(case, point | found))
+        ):
             return _with_rational_parameters(case, point | found)
     return _with_rational_parameters(case, point)
 
@@ -87,8 +127,15 @@ def _with_rational_parameters(case: Case, point: Point) -> Point:
     """Round irrational parameters, and let the coordinates follow."""
     constants = {var: point[var] for var in case.system.constants.values() if var in point}
     for digits in (1, 2, 4) if any(value.number is None for value in constants.values()) else ():
-        sizes = {var: numbers.approximate(value) for var, value in constants.items() if value.number is None}
-        near = {var: rat(numbers.simplest_between(x - abs(x) / 10**digits, x + abs(x) / 10**digits)) for var, x in sizes.items()}
+        sizes = {
+            var: numbers.approximate(value)
+            for var, value in constants.items()
+            if value.number is None
+        }
+        near = {
+            var: rat(numbers.simplest_between(x - abs(x) / 10**digits, x + abs(x) / 10**digits))
+            for var, x in sizes.items()
+        }
         found = solve(case.lowered.counter.surely.subs(constants | near), GLANCE).point
         if found is not None and accepts_witness(case, point | near | found):
             return point | near | found
@@ -102,9 +149,17 @@ def rounded(value: Any, digits: int = 6) -> Node:
     z = complex(value)
     if abs(z) == float("inf"):
         return name("oo") if z.real > 0 else negated(name("oo"))
-    parts = [decimal(Fraction(part if abs(part) > 1e-30 else 0), digits) for part in (z.real, abs(z.imag))]
+    parts = [
+        decimal(Fraction(part if abs(part) > 1e-30 else 0), digits)
+        for part in (z.real, abs(z.imag))
+    ]
     imaginary = Node("imag", text=parts[1].text)
-    return added([parts[0], *([] if parts[1].text == "0" else [imaginary if z.imag > 0 else negated(imaginary)])])
+    return added(
+        [
+            parts[0],
+            *([] if parts[1].text == "0" else [imaginary if z.imag > 0 else negated(imaginary)]),
+        ]
+    )
 
 
 def exact_or_rounded(value: Any, digits: int = 6) -> tuple[Node, bool]:
@@ -112,11 +167,22 @@ def exact_or_rounded(value: Any, digits: int = 6) -> tuple[Node, bool]:
         parts = [exact_or_rounded(entry, digits) for entry in value]
         return listed(node for node, _ in parts), all(exact for _, exact in parts)
     (re, re_exact), (im, im_exact) = (constant_node(part, digits) for part in value)
-    if not (re_exact and im_exact) or max(numbers.height(p) if p.number is not None else 0 for p in value) > 60:
-        return rounded(complex(*(float(numbers.approximate(part)) for part in value)), digits), False
+    if (
+        not (re_exact and im_exact)
+        or max(numbers.height(p) if p.number is not None else 0 for p in value) > 60
+    ):
+        return rounded(
+            complex(*(float(numbers.approximate(part)) for part in value)), digits
+        ), False
     size = im.args[0] if im.op == "neg" else im
-    imaginary = Node("imag", text=size.text) if size.op == "num" else quotient([Node("imag", text="1"), size])
-    return added([re, number(0) if im == number(0) else negated(imaginary) if im.op == "neg" else imaginary]), True
+    imaginary = (
+        Node("imag", text=size.text)
+        if size.op == "num"
+        else quotient([Node("imag", text="1"), size])
+    )
+    return added(
+        [re, number(0) if im == number(0) else negated(imaginary) if im.op == "neg" else imaginary]
+    ), True
 
 
 @dataclass
@@ -127,7 +193,9 @@ class Witness:
     def _at(self, value: Any) -> Any:
         if isinstance(value, list):
             return list(map(self._at, value))
-        return Complex(*(value_at(part, dict.fromkeys(part.free, UNIT) | self.point) for part in value))
+        return Complex(
+            *(value_at(part, dict.fromkeys(part.free, UNIT) | self.point) for part in value)
+        )
 
     def _is_true(self, formula: Formula) -> bool:
         return holds(formula, dict.fromkeys(formula.free, UNIT) | self.point) is True
@@ -152,16 +220,26 @@ class Witness:
         for node, points in self._counted.items():
             label = RIVAL if node.text == "all_equilibria" else node.args[0].text
             for i, point in enumerate(points[:1] if label == RIVAL else points, 1):
-                key = label if label == RIVAL or (len(points) == 1 and label not in self.case.sites) else f"{label}_{i}"
+                key = (
+                    label
+                    if label == RIVAL or (len(points) == 1 and label not in self.case.sites)
+                    else f"{label}_{i}"
+                )
                 values |= {f"{key}.{x}": c for x, c in zip(spec.states, point, strict=True)}
-        return tuple((key, constant_node(value, _WITNESS_DIGITS)[0]) for key, value in values.items())
+        return tuple(
+            (key, constant_node(value, _WITNESS_DIGITS)[0]) for key, value in values.items()
+        )
 
     def _located(self, options: list[tuple[Formula, tuple[Rat, ...]]]) -> tuple[Rat, ...] | None:
         """The first of these points whose condition can be met with the parameters of the witness."""
         for condition, coordinates in options:
             own = {var for c in coordinates for var in c.free}
             fixed = {var: self.point.get(var, UNIT) for var in condition.free if var not in own}
-            found = self.point if self._is_true(condition) else solve(condition.subs(fixed), GLANCE).point
+            found = (
+                self.point
+                if self._is_true(condition)
+                else solve(condition.subs(fixed), GLANCE).point
+            )
             if found is not None:
                 return tuple(value_at(c, dict.fromkeys(own, UNIT) | found) for c in coordinates)
         return None
@@ -172,7 +250,12 @@ class Witness:
         for leaf, upright in leaves(self.case.implication.conclusion):
             if upright and leaf.is_call("globally_stable", "persistent"):
                 apart = self.case.sites[leaf.args[0].text] if leaf.args else None
-                return self._located([(site.condition & draws, site.coordinates) for site, draws in rivals(self.case.system, apart)])
+                return self._located(
+                    [
+                        (site.condition & draws, site.coordinates)
+                        for site, draws in rivals(self.case.system, apart)
+                    ]
+                )
         return None
 
     def evaluated(self, node: Node, digits: int = 6) -> tuple[Node, bool] | None:
@@ -183,7 +266,11 @@ class Witness:
             return number(len(self._counted[node])), True
         if node.op == "list":
             parts = [found for arg in node.args if (found := self.evaluated(arg, digits))]
-            return (listed(n for n, _ in parts), all(e for _, e in parts)) if len(parts) == len(node.args) else None
+            return (
+                (listed(n for n, _ in parts), all(e for _, e in parts))
+                if len(parts) == len(node.args)
+                else None
+            )
         meaning = self.case.lowered.of_conclusion
         with suppress(OutOfReach, Undefined, ZeroDivisionError):
             meaning.chosen = {}
@@ -197,7 +284,9 @@ class Witness:
         with suppress(Unavailable, ArithmeticError, RuntimeError):
             value = probe_at(self.case, self.point).value(node)
             # A simulated limit this small is a species dying out slowly.
-            return rounded(0 if node.is_call("limit") and abs(value) < 1e-6 else value, digits), False
+            return rounded(
+                0 if node.is_call("limit") and abs(value) < 1e-6 else value, digits
+            ), False
         return None
 
     def _equation(self, shown: Node, digits: int = 6) -> Node | None:
@@ -216,7 +305,15 @@ class Witness:
         """The parts of the statement that make it fail, each as typed and as seen here."""
         implication, spec, found = self.case.implication, self.case.system.spec, []
         statement = implication.claim.statement or implication.whole
-        parts = [leaf for side in (statement.args if statement.op in ("if", "only if", "iff") or statement.is_call("possible") else [statement]) for leaf, _ in leaves(side)]
+        parts = [
+            leaf
+            for side in (
+                statement.args
+                if statement.op in ("if", "only if", "iff") or statement.is_call("possible")
+                else [statement]
+            )
+            for leaf, _ in leaves(side)
+        ]
         typed = {spec.expand(leaf): leaf for leaf in parts}
         for leaf, upright in leaves(implication.conclusion):
             if self._truth(leaf) is not upright:
@@ -231,24 +328,54 @@ class Witness:
         found = []
         for typed, seen in self.observed:
             if seen.leaf in conclusions or seen.leaf.op == "call":
-                found += self._of_comparison(typed, seen) if typed.op == "compare" else self._of_predicate(typed)
+                found += (
+                    self._of_comparison(typed, seen)
+                    if typed.op == "compare"
+                    else self._of_predicate(typed)
+                )
         return [remark for remark in dict.fromkeys(found) if remark.formula]
 
     def _of_comparison(self, typed: Node, seen: Observation) -> Iterator[Remark]:
         for place in wrong_entries(self.case, seen.leaf) if not seen.holds else ():
             derived, stated = sorted(typed.args, key=lambda side: side.op == "list")
             entry = Node("index", (derived, *map(number, place)))
-            value = self.evaluated(self.case.system.spec.expand(Node("index", (stated, *map(number, place)))))
+            value = self.evaluated(
+                self.case.system.spec.expand(Node("index", (stated, *map(number, place))))
+            )
             label = f"Entry [{', '.join(map(str, place))}] is wrong"
-            yield Remark(f"{label}. Here", self._equation(entry) if derived.op != "list" else (self.evaluated(self.case.system.spec.expand(entry)) or [None])[0])
+            yield Remark(
+                f"{label}. Here",
+                self._equation(entry)
+                if derived.op != "list"
+                else (self.evaluated(self.case.system.spec.expand(entry)) or [None])[0],
+            )
             yield Remark("but the stated entry is", value and value[0])
         if not seen.holds and wrong_entries(self.case, seen.leaf):
             return
         # Enough digits that the two sides can be told apart.
-        digits = next((d for d in (6, 12, 20) if len({self.evaluated(side, d) for side in seen.leaf.args}) > 1), 6)
-        digits = max([digits, *(len(n.text) for n in typed.walk() if n.op in ("num", "imag") and typed.text == "~=")])
+        digits = next(
+            (
+                d
+                for d in (6, 12, 20)
+                if len({self.evaluated(side, d) for side in seen.leaf.args}) > 1
+            ),
+            6,
+        )
+        digits = max(
+            [
+                digits,
+                *(
+                    len(n.text)
+                    for n in typed.walk()
+                    if n.op in ("num", "imag") and typed.text == "~="
+                ),
+            ]
+        )
         for side, word in zip(typed.args, ("left", "right"), strict=True):
-            if all(printed_number(n) or constant_value(n) is not None or n == name("oo") for n in entries(side)):
+            if all(
+                printed_number(n) or constant_value(n) is not None or n == name("oo")
+                for n in entries(side)
+            ):
                 continue
             if side.size <= 6:
                 yield Remark("Here", self._equation(side, digits))
@@ -259,11 +386,19 @@ class Witness:
 
     def _of_predicate(self, leaf: Node) -> Iterator[Remark]:
         if leaf.is_call(*COUNTING) and leaf in self._counted:
-            points = [exact_or_rounded([Complex(c) for c in point])[0] for point in self._counted[leaf]]
+            points = [
+                exact_or_rounded([Complex(c) for c in point])[0] for point in self._counted[leaf]
+            ]
             if leaf.text == "all_equilibria":
-                yield from (Remark("None of the names covers the equilibrium", point) for point in points[:1])
+                yield from (
+                    Remark("None of the names covers the equilibrium", point)
+                    for point in points[:1]
+                )
             elif points:
-                yield Remark(f"The condition of {leaf.args[0].text} is met by", listed(points) if len(points) > 1 else points[0])
+                yield Remark(
+                    f"The condition of {leaf.args[0].text} is met by",
+                    listed(points) if len(points) > 1 else points[0],
+                )
             else:
                 yield Remark("Here", compare(call("count", leaf.args[0]), "==", number(0)))
         elif leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
@@ -271,6 +406,14 @@ class Witness:
             if leaf.is_call("supercritical", "subcritical"):
                 yield Remark("Here", self._equation(call("lyapunov_coefficient", leaf.args[0])))
         if leaf.is_call("globally_stable", "persistent") and self.rival:
-            yield Remark("Some positive solutions end at the equilibrium", exact_or_rounded([Complex(c) for c in self.rival])[0])
-        if leaf.is_call("positive", "persistent") and (found := self._located(exits(self.case.system))):
-            yield Remark("The field points out of the positive states at", exact_or_rounded([Complex(c) for c in found])[0])
+            yield Remark(
+                "Some positive solutions end at the equilibrium",
+                exact_or_rounded([Complex(c) for c in self.rival])[0],
+            )
+        if leaf.is_call("positive", "persistent") and (
+            found := self._located(exits(self.case.system))
+        ):
+            yield Remark(
+                "The field points out of the positive states at",
+                exact_or_rounded([Complex(c) for c in found])[0],
+            )

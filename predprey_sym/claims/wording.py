@@ -30,7 +30,10 @@ def phrasing_of(case: Case, written_out: bool = False, where: Formula = TRUE) ->
     spec, abbreviations = case.system.spec, {}
     for key, node in spec.definitions:
         body = spec.expand(node)
-        if set(body.presupposed(dict(spec.equilibria))) <= case.sites.keys() and not body.follows_solution:
+        if (
+            set(body.presupposed(dict(spec.equilibria))) <= case.sites.keys()
+            and not body.follows_solution
+        ):
             with suppress(OutOfReach, Undefined, AssertionError, ZeroDivisionError):
                 value = case.meaning().real(body)
                 abbreviations[key] = explicit(value, case) if written_out else value
@@ -49,7 +52,11 @@ def by_rest_equations(value: Rat, case: Case) -> Rat:
 
 def forms_of(value: Complex, case: Case) -> Iterator[Node]:
     """Ways to write a value that agree wherever the equilibria exist; the explicit one first."""
-    for change, written_out in ((explicit, True), (lambda v, _: v, False), (by_rest_equations, False)):
+    for change, written_out in (
+        (explicit, True),
+        (lambda v, _: v, False),
+        (by_rest_equations, False),
+    ):
         with suppress(OutOfReach, ZeroDivisionError):
             parts = (numbers.reduced(change(part, case)) for part in value)
             yield phrasing_of(case, written_out).complex(Complex(*parts))
@@ -58,7 +65,11 @@ def forms_of(value: Complex, case: Case) -> Iterator[Node]:
 def shortest_form(value: Complex, case: Case, bare_coordinate: bool = False) -> Node:
     forms = list(forms_of(value, case))
     # A coordinate is no formula for itself.
-    if not bare_coordinate and any(value.re == c and c.vars for site in case.sites.values() for c in site.coordinates) and not value.im:
+    if (
+        not bare_coordinate
+        and any(value.re == c and c.vars for site in case.sites.values() for c in site.coordinates)
+        and not value.im
+    ):
         forms = [node for node in forms[:1] if explicit(value.re, case) != value.re]
     if not forms:
         raise OutOfReach("this quantity has no closed form")

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from ..algebra import numbers
 from ..algebra.counting import critical_polynomials
-from ..algebra.formula import Formula, any_of, atom, zero
+from ..algebra.formula import Formula, atom, zero
 from ..algebra.kernels import kernels_of
 from ..algebra.points import Point, holds, value_at
 from ..algebra.poly import NEG, NONNEG, POS, Rat, Var, rat
@@ -18,22 +18,11 @@ from ..analysis.local import local
 from ..analysis.rest_points import branch_points, rest_points
 from ..analysis.sites import Site, feasible_sites
 from ..analysis.system import System, system_of
-from ..errors import InputError, OutOfReach, suggestion
+from ..errors import OutOfReach
 from ..language.records import Spec
 from ..language.syntax import Node, number
 from .numerical import digits_of, numbers_at, site_at
-from .records import Bifurcations, SpecialPoint, Stretch, Sweep
-
-
-def swept(spec: Spec, *sweeps: Sweep) -> Spec:
-    """The model with these parameters free. All others must have values."""
-    varied = [sweep.parameter for sweep in sweeps]
-    for key in varied:
-        if key not in spec.parameters:
-            raise InputError(f"'{key}' is not a parameter of the model{suggestion(key, spec.parameters)}")
-    freed = replace(spec, values=tuple(v for v in spec.values if v[0] not in varied), real=spec.real | {s.parameter for s in sweeps if s.low < 0})
-    freed.require_values(apart_from=varied)
-    return freed
+from .records import Bifurcations, SpecialPoint, Stretch, Sweep, swept
 
 
 def _classified(site: Site, parameter: Var, point: Point) -> SpecialPoint:
@@ -45,15 +34,33 @@ def _classified(site: Site, parameter: Var, point: Point) -> SpecialPoint:
     for factor, truth in site.spectrum.hopf_cases:
         if true(truth.surely):
             value = value_at(near.lyapunov_coefficient(factor), point)
-            direction = {NEG: "supercritical", POS: "subcritical"}.get(numbers.sign(value), "degenerate")
-            kind = f"{direction} Hopf" if true(near.hopf_crossing(parameter.name).surely) else "imaginary pair without crossing"
-            frequency = digits_of(rat(Fraction(float(numbers.approximate(value_at(factor.frequency_squared, point))) ** 0.5)))
+            direction = {NEG: "supercritical", POS: "subcritical"}.get(
+                numbers.sign(value), "degenerate"
+            )
+            kind = (
+                f"{direction} Hopf"
+                if true(near.hopf_crossing(parameter.name).surely)
+                else "imaginary pair without crossing"
+            )
+            frequency = digits_of(
+                rat(
+                    Fraction(
+                        float(numbers.approximate(value_at(factor.frequency_squared, point))) ** 0.5
+                    )
+                )
+            )
             coefficient = digits_of(value)
     if frequency is None and true(near.bogdanov_takens):
         kind = "Bogdanov-Takens"
     elif frequency is None:
         crossing = near.transcritical([parameter.name])
-        kind = "transcritical" if true(crossing.surely) else "fold" if true(near.fold) and not true(crossing.maybe) else "degenerate zero eigenvalue"
+        kind = (
+            "transcritical"
+            if true(crossing.surely)
+            else "fold"
+            if true(near.fold) and not true(crossing.maybe)
+            else "degenerate zero eigenvalue"
+        )
     coordinates = tuple(digits_of(value_at(c, point)) for c in site.coordinates)
     return SpecialPoint(kind, digits_of(point[parameter]), coordinates, frequency, coefficient)
 
@@ -62,13 +69,17 @@ def _critical(site: Site, parameter: Var, within: Formula) -> tuple[list[Point],
     """The isolated points of a face's branches at which an eigenvalue lies on the imaginary axis."""
     found: dict[tuple[Rat, ...], Point] = {}
     unknowns, complete = (*site.unknowns, parameter), True
-    tests = [zero(f.a[-1]) for f in site.spectrum.factors] + [f.pair.maybe for f in site.spectrum.factors]
+    tests = [zero(f.a[-1]) for f in site.spectrum.factors] + [
+        f.pair.maybe for f in site.spectrum.factors
+    ]
     for branch in (b for test in tests for b in branches(site.condition & within & test, unknowns)):
         points, whole = ([], True) if branch.family else branch_points(branch)
         complete &= whole
         for point in points:
             full = {var: value_at(branch.value(rat(var)), point) for var in unknowns}
-            found.setdefault(tuple(rat(round(numbers.approximate(v, 256), 40)) for v in full.values()), full)
+            found.setdefault(
+                tuple(rat(round(numbers.approximate(v, 256), 40)) for v in full.values()), full
+            )
     return list(found.values()), complete
 
 
@@ -80,7 +91,9 @@ def _breaks(site: Site, parameter: Var) -> Iterator[Rat]:
             yield from numbers.real_roots([poly for poly in polys if poly.vars == (parameter,)])
 
 
-def _stretches(system: System, parameter: Var, ends: list[Rat], special: set[Node]) -> Iterator[Stretch]:
+def _stretches(
+    system: System, parameter: Var, ends: list[Rat], special: set[Node]
+) -> Iterator[Stretch]:
     earlier: Stretch | None = None
     for low, high in zip(ends, ends[1:], strict=False):
         a, b = numbers.bounds(low)[1], numbers.bounds(high)[0]
@@ -99,16 +112,29 @@ def _stretches(system: System, parameter: Var, ends: list[Rat], special: set[Nod
 def bifurcations(spec: Spec, sweep: Sweep) -> Bifurcations:
     system = system_of(swept(spec, sweep))
     parameter, low, high = system.constants[sweep.parameter], rat(sweep.low), rat(sweep.high)
-    within = atom(rat(parameter) - low, NONNEG) & atom(high - rat(parameter), NONNEG) & system.assumed
+    within = (
+        atom(rat(parameter) - low, NONNEG) & atom(high - rat(parameter), NONNEG) & system.assumed
+    )
     points, values, complete = [], [low, high], True
     for site in feasible_sites(system, "@"):
         values += _breaks(site, parameter)
         with suppress(OutOfReach):
             found, whole = _critical(site, parameter, within)
             complete &= whole
-            points += [(numbers.approximate(p[parameter]), _classified(site, parameter, p)) for p in found]
+            points += [
+                (numbers.approximate(p[parameter]), _classified(site, parameter, p)) for p in found
+            ]
             values += [p[parameter] for p in found]
     distinct = {round(numbers.approximate(v, 256), 30): v for v in reversed(values)}
-    ends = [distinct[key] for key in sorted(distinct) if round(sweep.low, 30) <= key <= round(sweep.high, 30)]
+    ends = [
+        distinct[key]
+        for key in sorted(distinct)
+        if round(sweep.low, 30) <= key <= round(sweep.high, 30)
+    ]
     special = tuple(point for _, point in sorted(points, key=lambda pair: pair[0]))
-    return Bifurcations(sweep, special, tuple(_stretches(system, parameter, ends, {p.value for p in special})), complete)
+    return Bifurcations(
+        sweep,
+        special,
+        tuple(_stretches(system, parameter, ends, {p.value for p in special})),
+        complete,
+    )

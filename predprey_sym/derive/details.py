@@ -7,31 +7,54 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..algebra.decide import GLANCE, impossible
-from ..algebra.formula import FALSE, all_of
-from ..algebra.poly import Rat
+from ..algebra.poly import ANY, UNIT, Rat, Var, rat
 from ..analysis.invasion import invasion_rates, reproduction_numbers
-from ..analysis.linear import Spectrum
+from ..analysis.linear import Factor, Spectrum
 from ..claims.cases import Case
-from ..claims.exact_conditions import border_condition, bounding_conditions, cases_about
-from ..claims.spectra import eigenvalues
+from ..claims.exact_conditions import bounding_conditions, cases_about
 from ..claims.wording import explicit, phrasing_of, shortest_form
 from ..errors import OutOfReach
 from ..language.arithmetic import Complex
+from ..language.phrasing import Phrasing
 from ..language.records import Claim, Spec
-from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, added, call, compare, conjunction, listed, name, negated, number, quotient
-from .records import Entry, Hopf
-from .stability_steps import stability_steps
+from ..language.syntax import (
+    FALSE_NODE,
+    TRUE_NODE,
+    Node,
+    added,
+    call,
+    compare,
+    conjunction,
+    listed,
+    name,
+    negated,
+    number,
+    quotient,
+)
+from .records import Compact, Entry, Hopf
+from .stability_steps import coefficient_names, stability_steps
 
 # The most terms that a printed condition, and a printed coefficient, may have.
 _LONGEST_CONDITION = 3000
 _LONGEST_VALUE = 150
+_READABLE = 70
 
 
 def about(spec: Spec, entry: Entry) -> Claim:
     """A claim that knows the equilibrium by its name, and uses no abbreviations."""
     kept = tuple((key, spec.expand(node)) for key, node in spec.equilibria if key != entry.name)
-    bare = replace(spec, definitions=(), assume=spec.expand(spec.assume), equilibria=(*kept, (entry.name, entry.where)))
+    bare = replace(
+        spec,
+        definitions=(),
+        assume=spec.expand(spec.assume),
+        equilibria=(*kept, (entry.name, entry.where)),
+    )
     return Claim(entry.name, bare, None, None)
+
+
+def is_special(entry: Entry) -> bool:
+    """Whether the equilibrium is there only for parameters that meet an equation."""
+    return entry.exists is not None and any(part.text == "==" for part in entry.exists.conjuncts)
 
 
 def _short(value: Rat, case: Case) -> Node:
@@ -49,52 +72,109 @@ def _eigenvalues(spectrum: Spectrum, case: Case) -> Node | None:
             size = quotient([Node("imag", text="1"), call("sqrt", _short(factor.a[2], case))])
             roots += [size, negated(size)]
         elif factor.degree == 2:
-            trace, gap = _short(-factor.a[1], case), call("sqrt", _short(factor.a[1] ** 2 - 4 * factor.a[2], case))
+            trace, gap = (
+                _short(-factor.a[1], case),
+                call("sqrt", _short(factor.a[1] ** 2 - 4 * factor.a[2], case)),
+            )
             roots += [quotient([added([trace, part])], [number(2)]) for part in (gap, negated(gap))]
         else:
             return None
     return listed(roots) if max(root.size for root in roots) <= 30 else None
 
 
+def _compact(entry: Entry, spec: Spec) -> Compact | None:
+    if (
+        entry.charpoly is None
+        or len(spec.states) > 6
+        or (entry.stable and entry.stable.size <= _READABLE)
+    ):
+        return None
+    labels = coefficient_names(spec)
+    generic, phrasing = Factor([UNIT, *(rat(Var(label, ANY)) for label in labels)]), Phrasing()
+    hopf = phrasing.condition(generic.hopf.surely) if generic.hopf.exact else None
+    return Compact(
+        tuple(zip(labels, entry.charpoly.args[1:], strict=True)),
+        phrasing.condition(generic.stable),
+        hopf,
+    )
+
+
 def _linearised(entry: Entry, case: Case) -> Iterator[Entry]:
     site = case.sites[entry.name]
-    yield (entry := replace(entry, jacobian=listed(listed(_short(v, case) for v in row) for row in site.jacobian)))
+    yield (
+        entry := replace(
+            entry, jacobian=listed(listed(_short(v, case) for v in row) for row in site.jacobian)
+        )
+    )
     rates = tuple((x, _short(v, case)) for x, v in invasion_rates(site))
-    ratios = tuple((x, phrasing_of(case).value(explicit(v, case))) for x, v in reproduction_numbers(site))
+    ratios = tuple(
+        (x, phrasing_of(case).value(explicit(v, case))) for x, v in reproduction_numbers(site)
+    )
     yield (entry := replace(entry, invasion_rates=rates, reproduction_numbers=ratios))
     yield (entry := replace(entry, eigenvalues=_eigenvalues(site.spectrum, case)))
     with suppress(OutOfReach):
-        yield (entry := replace(entry, charpoly=listed(_short(c, case) for c in site.spectrum.charpoly)))
+        yield (
+            entry := replace(
+                entry, charpoly=listed(_short(c, case) for c in site.spectrum.charpoly)
+            )
+        )
+        yield (entry := replace(entry, compact=_compact(entry, case.system.spec)))
     if max(factor.degree for factor in site.spectrum.factors) <= 4:
-        tests = (compare(_short(test, case), ">", number(0)) for factor in site.spectrum.factors for test in factor.tests)
+        tests = (
+            compare(_short(test, case), ">", number(0))
+            for factor in site.spectrum.factors
+            for test in factor.tests
+        )
         yield replace(entry, routh_hurwitz=conjunction(dict.fromkeys(tests)))
 
 
 def _at_hopf(claim: Claim, entry: Entry, case: Case) -> Iterator[Hopf]:
     label, site, found = name(entry.name), case.sites[entry.name], Hopf()
-    holders = [f for f, truth in site.spectrum.hopf_cases if not impossible(case.setting & truth.surely, GLANCE)]
+    holders = [
+        f
+        for f, truth in site.spectrum.hopf_cases
+        if not impossible(case.setting & truth.surely, GLANCE)
+    ]
     if len(holders) == 1:
         with suppress(OutOfReach):
             yield (found := Hopf(call("sqrt", _short(holders[0].frequency_squared, case))))
     among = replace(claim, spec=claim.spec.narrowed(call("hopf", label)))
-    if entry.hopf is not None and entry.hopf.size <= 60 and site.explicit or entry.numbers:
+    if (
+        entry.hopf is not None
+        and entry.hopf.size <= 60
+        and site.explicit
+        and not is_special(entry)
+        or entry.numbers
+    ):
         for parameter in claim.spec.parameters:
             condition = bounding_conditions(among, call("hopf", label, name(parameter)), 40)[0]
             if condition is not None:
-                yield (found := replace(found, crossings=(*found.crossings, (parameter, condition))))
+                yield (
+                    found := replace(found, crossings=(*found.crossings, (parameter, condition)))
+                )
 
 
 def details(spec: Spec, entry: Entry, with_steps: bool) -> Iterator[Entry]:
     """The entry, ever more complete, so that a time limit costs only what was not reached."""
     claim, label = about(spec, entry), name(entry.name)
-    exact, sufficient = (TRUE_NODE, None) if entry.numbers else bounding_conditions(claim, call("exists", label), _LONGEST_CONDITION)
+    exact, sufficient = (
+        (TRUE_NODE, None)
+        if entry.numbers
+        else bounding_conditions(claim, call("exists", label), _LONGEST_CONDITION)
+    )
     yield (entry := replace(entry, exists=exact, exists_if=sufficient))
     if entry.numbers and entry.numbers.kind.startswith(("stable", "unstable", "saddle")):
-        entry = replace(entry, stable=TRUE_NODE if entry.numbers.kind.startswith("stable") else FALSE_NODE, hopf=FALSE_NODE)
+        entry = replace(
+            entry,
+            stable=TRUE_NODE if entry.numbers.kind.startswith("stable") else FALSE_NODE,
+            hopf=FALSE_NODE,
+        )
     else:
         exact, sufficient = bounding_conditions(claim, call("stable", label), _LONGEST_CONDITION)
         yield (entry := replace(entry, stable=exact, stable_if=sufficient))
-        entry = replace(entry, hopf=bounding_conditions(claim, call("hopf", label), _LONGEST_CONDITION)[0])
+        entry = replace(
+            entry, hopf=bounding_conditions(claim, call("hopf", label), _LONGEST_CONDITION)[0]
+        )
     yield entry
     cases = cases_about(claim, call("hopf", label))
     if len(cases) != 1 or (entry.numbers and len(spec.states) > 4 and not with_steps):
@@ -107,4 +187,7 @@ def details(spec: Spec, entry: Entry, with_steps: bool) -> Iterator[Entry]:
             for found in _at_hopf(claim, entry, cases[0]):
                 yield (entry := replace(entry, at_hopf=found))
     if with_steps:
-        yield replace(entry, steps=tuple(stability_steps(entry, cases[0], lambda value: _short(value, cases[0]))))
+        yield replace(
+            entry,
+            steps=tuple(stability_steps(entry, cases[0], lambda value: _short(value, cases[0]))),
+        )

@@ -15,7 +15,7 @@ from ..analysis.sites import Site
 from ..analysis.system import System
 from ..claims.spectra import eigenvalues
 from ..errors import OutOfReach
-from ..language.phrasing import decimal
+from ..language.decimals import decimal
 from ..language.syntax import Node, added, negated
 from .records import Numbers
 
@@ -27,8 +27,20 @@ def digits_of(value: Rat, digits: int = DIGITS) -> Node:
     if value.number is None and numbers.sign(value) == ZERO:
         return decimal(Fraction(0))
     approximate = numbers.approximate(value, 256)
-    short = [node for n in range(1, digits) if _value(node := decimal(approximate, n)) == approximate and "e" not in (node.args or (node,))[0].text]
-    return short[0] if short else decimal(approximate if abs(approximate) > 1e-60 or value.number is not None else Fraction(0), digits)
+    short = [
+        node
+        for n in range(1, digits)
+        if _value(node := decimal(approximate, n)) == approximate
+        and "e" not in (node.args or (node,))[0].text
+    ]
+    return (
+        short[0]
+        if short
+        else decimal(
+            approximate if abs(approximate) > 1e-60 or value.number is not None else Fraction(0),
+            digits,
+        )
+    )
 
 
 def _value(node: Node) -> Fraction:
@@ -46,9 +58,24 @@ def site_at(system: System, point: Sequence[Rat], name: str = "@") -> Site:
 def kind_of(site: Site) -> str:
     spectrum = site.spectrum_within
     if is_true(spectrum.hyperbolic.surely):
-        stability = "stable" if is_true(spectrum.stable) else "unstable" if is_true(spectrum.repelling) else ""
-        turns = any(numbers.approximate(root.im) and numbers.sign(root.im) in (NEG, POS) for root in eigenvalues(spectrum))
-        return f"{stability} {'focus' if turns else 'node'}" if stability else "saddle-focus" if turns else "saddle"
+        stability = (
+            "stable"
+            if is_true(spectrum.stable)
+            else "unstable"
+            if is_true(spectrum.repelling)
+            else ""
+        )
+        turns = any(
+            numbers.approximate(root.im) and numbers.sign(root.im) in (NEG, POS)
+            for root in eigenvalues(spectrum)
+        )
+        return (
+            f"{stability} {'focus' if turns else 'node'}"
+            if stability
+            else "saddle-focus"
+            if turns
+            else "saddle"
+        )
     near = local(site)
     if is_true(near.center.surely):
         return "centre"
@@ -61,11 +88,25 @@ def numbers_at(site: Site) -> Numbers:
     coordinates = tuple(map(digits_of, site.coordinates))
     with suppress(OutOfReach, ZeroDivisionError):
         if is_true(site.smooth):
-            roots = sorted(eigenvalues(site.spectrum), key=lambda z: [-round(numbers.approximate(part), 20) for part in z])
+            roots = sorted(
+                eigenvalues(site.spectrum),
+                key=lambda z: [-round(numbers.approximate(part), 20) for part in z],
+            )
             shown = []
             for re, im in ((digits_of(z.re), digits_of(z.im)) for z in roots):
                 size = im.args[0] if im.op == "neg" else im
                 imaginary = Node("imag", text=size.text)
-                shown.append(added([re, *([] if size.text == "0" else [negated(imaginary) if im.op == "neg" else imaginary])]))
+                shown.append(
+                    added(
+                        [
+                            re,
+                            *(
+                                []
+                                if size.text == "0"
+                                else [negated(imaginary) if im.op == "neg" else imaginary]
+                            ),
+                        ]
+                    )
+                )
             return Numbers(coordinates, tuple(shown), kind_of(site))
     return Numbers(coordinates, (), "not differentiable here")

@@ -32,7 +32,10 @@ def _undefined(system: System) -> Node | None:
     faces: list[set[Var]] = []
     for size in range(1, min(len(loose), 4) + 1):
         for face in map(set, combinations(loose, size)):
-            if not any(known <= face for known in faces) and system.defined.subs(dict.fromkeys(face, NIL)) is FALSE:
+            if (
+                not any(known <= face for known in faces)
+                and system.defined.subs(dict.fromkeys(face, NIL)) is FALSE
+            ):
                 faces.append(face)
     context = system.domain & system.assumed
     found = any_of(all_of(zero(rat(x)) for x in loose if x in face) for face in faces)
@@ -58,7 +61,9 @@ def _reduced(system: System) -> Spec | None:
         spec.real - {dropped.name} | ({label} if level.signs & NEG else set()),
         assume=conjunction([*(a.subs(new) for a in spec.expand(spec.assume).conjuncts if spec.is_plain(a)), *feasible]),
     )  # fmt: skip
-    spare = tuple(key for key in (*spec.parameters, *spec.symbols, label) if key not in reduced.parameters)
+    spare = tuple(
+        key for key in (*spec.parameters, *spec.symbols, label) if key not in reduced.parameters
+    )
     return replace(reduced, symbols=spare, values=spec.values)
 
 
@@ -69,15 +74,25 @@ def _nullclines(system: System) -> Iterator[Remark]:
         yield Remark(f"Factor the equation for {state}:", compare(speed, "==", phrasing.value(f)))
         where = zero(Rat(f.num))
         if where not in (TRUE, FALSE):
-            yield Remark("A product is zero when a factor is, which gives the nullclines:", Node("iff", (compare(speed, "==", number(0)), phrasing.condition(where))))
+            yield Remark(
+                "A product is zero when a factor is, which gives the nullclines:",
+                Node("iff", (compare(speed, "==", number(0)), phrasing.condition(where))),
+            )
 
 
 def overview(spec: Spec, with_steps: bool) -> Iterator[Overview]:
     """The overview, ever more complete."""
     system = system_of(spec)
     conserved = tuple(map(Phrasing().shortest, system.conserved))
-    found = Overview(symbolic_jacobian(spec), _undefined(system), conserved, _reduced(system) if conserved else None)
+    found = Overview(
+        symbolic_jacobian(spec),
+        _undefined(system),
+        conserved,
+        _reduced(system) if conserved else None,
+    )
     yield (found := replace(found, nullclines=tuple(_nullclines(system)) if with_steps else ()))
     yield (found := replace(found, solutions=tuple(solution_statements(system))))
-    yield (found := replace(found, integration=tuple(integration_steps(system)) if with_steps else ()))
+    yield (
+        found := replace(found, integration=tuple(integration_steps(system)) if with_steps else ())
+    )
     yield replace(found, scaling=scaling(spec))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from ..errors import InputError, suggestion
 from ..language.records import Assignments, Document, Spec
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node
@@ -33,6 +34,15 @@ class Hopf:
 
 
 @dataclass(frozen=True)
+class Compact:
+    """Long conditions in terms of the coefficients of the characteristic polynomial."""
+
+    coefficients: Assignments
+    stable: Node
+    hopf: Node | None
+
+
+@dataclass(frozen=True)
 class Entry:
     """One equilibrium, or all those that `where` picks out. A condition not found is None."""
 
@@ -47,11 +57,11 @@ class Entry:
     # Sufficient conditions, where the exact ones were not found.
     exists_if: Node | None = None
     stable_if: Node | None = None
-    border: Node | None = None
     jacobian: Node | None = None
     charpoly: Node | None = None
     eigenvalues: Node | None = None
     routh_hurwitz: Node | None = None
+    compact: Compact | None = None
     at_hopf: Hopf | None = None
     invasion_rates: Assignments = ()
     reproduction_numbers: Assignments = ()
@@ -80,6 +90,23 @@ class Sweep:
     parameter: str
     low: Fraction
     high: Fraction
+
+
+def swept(spec: Spec, *sweeps: Sweep) -> Spec:
+    """The model with these parameters free. All others must have values."""
+    varied = [sweep.parameter for sweep in sweeps]
+    for key in varied:
+        if key not in spec.parameters:
+            raise InputError(
+                f"'{key}' is not a parameter of the model{suggestion(key, spec.parameters)}"
+            )
+    freed = replace(
+        spec,
+        values=tuple(v for v in spec.values if v[0] not in varied),
+        real=spec.real | {s.parameter for s in sweeps if s.low < 0},
+    )
+    freed.require_values(apart_from=varied)
+    return freed
 
 
 @dataclass(frozen=True)

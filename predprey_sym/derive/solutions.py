@@ -10,9 +10,9 @@ from ..algebra.decide import GLANCE, impossible, solve
 from ..algebra.elimination import linear_step
 from ..algebra.formula import FALSE, TRUE, Formula, any_of, zero
 from ..algebra.integration import EXPONENTIAL, Integral
-from ..algebra.kernels import Log, Power, exp, kernels_of, substitute
+from ..algebra.kernels import exp, substitute
 from ..algebra.points import Point
-from ..algebra.poly import NIL, UNIT, Rat, Var, rat, total
+from ..algebra.poly import NIL, Rat, Var, rat, total
 from ..algebra.shortening import shortened
 from ..analysis.closed_forms import ClosedForm, closed_forms
 from ..analysis.first_integrals import separable_integral
@@ -40,7 +40,11 @@ def _where(statement: Node, condition: Formula, system: System) -> Node:
 
 
 def _formula(system: System, form: ClosedForm, extra: Formula = TRUE) -> Node:
-    return _where(compare(_at_t(form.state), "==", _phrasing(system).shortest(form.value)), form.valid & extra, system)
+    return _where(
+        compare(_at_t(form.state), "==", _phrasing(system).shortest(form.value)),
+        form.valid & extra,
+        system,
+    )
 
 
 def _limits(system: System, form: ClosedForm) -> Iterator[Node]:
@@ -49,7 +53,13 @@ def _limits(system: System, form: ClosedForm) -> Iterator[Node]:
         if not impossible(guard & form.valid & system.assumed):
             cases.setdefault(value, []).append(guard & form.valid)
     for value, guards in cases.items():
-        shown = _phrasing(system).value(value) if isinstance(value, Rat) else name("oo") if value.sign > 0 else negated(name("oo"))
+        shown = (
+            _phrasing(system).value(value)
+            if isinstance(value, Rat)
+            else name("oo")
+            if value.sign > 0
+            else negated(name("oo"))
+        )
         yield _where(compare(call("limit", _at_t(form.state)), "==", shown), any_of(guards), system)
 
 
@@ -59,7 +69,11 @@ def _first_integral(system: System) -> Node | None:
         return None
     phrasing = Phrasing(sample={})
     terms = [Rat(monomial, part.den) for part in parts for monomial in part.num.monomials()]
-    return compare(call("rate", added(sorted(map(phrasing.value, terms), key=lambda n: n.op == "neg"))), "==", number(0))
+    return compare(
+        call("rate", added(sorted(map(phrasing.value, terms), key=lambda n: n.op == "neg"))),
+        "==",
+        number(0),
+    )
 
 
 def solution_statements(system: System) -> Iterator[Node]:
@@ -69,7 +83,11 @@ def solution_statements(system: System) -> Iterator[Node]:
             yield _formula(system, form)
             for divisor in form.divisors:
                 step = linear_step(zero(divisor), True, {*system.parameters, *system.starts})
-                special = step and step.formula is not FALSE and closed_forms(system.bound({step.var: step.value})).get(form.state)
+                special = (
+                    step
+                    and step.formula is not FALSE
+                    and closed_forms(system.bound({step.var: step.value})).get(form.state)
+                )
                 if special and not impossible(zero(divisor) & system.assumed):
                     yield _formula(system, special, zero(divisor))
             yield from _limits(system, form)
@@ -81,13 +99,30 @@ def _integrating(integral: Integral, system: System, what: str) -> Iterator[Rema
     phrasing, label = _phrasing(system), system.spec.fresh("w")
     plain = {EXPONENTIAL: rat(Var(label))}
     if integral.rate is not None:
-        yield Remark(f"To integrate {what}, substitute", compare(name(label), "==", phrasing.value(exp(integral.rate * rat(TIME)))))
+        yield Remark(
+            f"To integrate {what}, substitute",
+            compare(name(label), "==", phrasing.value(exp(integral.rate * rat(TIME)))),
+        )
         pieces = [substitute(piece, plain) for piece in integral.fractions]
         split = added(map(phrasing.value, pieces))
         if len(pieces) > 1:
-            yield Remark(f"The integrand in {label} splits into partial fractions:", compare(phrasing.value(total(pieces)), "==", split))
-    lead = "Integrate each term, and choose" if integral.rate is not None else f"Integrate {what}, choosing"
-    yield Remark(f"{lead} the constant so that the result is zero at t = 0:", compare(call("rate", phrasing.shortest(integral.value)), "==", phrasing.shortest(integral.integrand)))
+            yield Remark(
+                f"The integrand in {label} splits into partial fractions:",
+                compare(phrasing.value(total(pieces)), "==", split),
+            )
+    lead = (
+        "Integrate each term, and choose"
+        if integral.rate is not None
+        else f"Integrate {what}, choosing"
+    )
+    yield Remark(
+        f"{lead} the constant so that the result is zero at t = 0:",
+        compare(
+            call("rate", phrasing.shortest(integral.value)),
+            "==",
+            phrasing.shortest(integral.integrand),
+        ),
+    )
 
 
 def _worked(system: System, form: ClosedForm) -> Iterator[Remark]:
@@ -95,18 +130,41 @@ def _worked(system: System, form: ClosedForm) -> Iterator[Remark]:
     change = phrasing.value(form.change)
     index = system.states.index(form.state)
     drivers = [x.name for x in system.states if x in system.field[index].free and x != form.state]
-    yield Remark(f"Since {' and '.join(drivers)} is known, this is an equation in {state.text} alone:" if drivers else "This equation stands alone:", compare(call("rate", state), "==", system.spec.equations[index]))
+    yield Remark(
+        f"Since {' and '.join(drivers)} is known, this is an equation in {state.text} alone:"
+        if drivers
+        else "This equation stands alone:",
+        compare(call("rate", state), "==", system.spec.equations[index]),
+    )
     if form.kind != "constant":
         if form.kind != "linear":
             growth = system.rate(form.change)
-            yield Remark(f"It is of {form.kind}'s type, so this function of {state.text} obeys a linear equation:", compare(call("rate", change), "==", phrasing.shortest(growth)))
-        yield Remark("In the linear equation, the unknown has the coefficient", phrasing.shortest(form.growth.integrand))
+            yield Remark(
+                f"It is of {form.kind}'s type, so this function of {state.text} obeys a linear equation:",
+                compare(call("rate", change), "==", phrasing.shortest(growth)),
+            )
+        yield Remark(
+            "In the linear equation, the unknown has the coefficient",
+            phrasing.shortest(form.growth.integrand),
+        )
         yield from _integrating(form.growth, system, "this coefficient")
-        yield Remark("Its exponential solves the equation without a source term:", phrasing.value(exp(form.growth.value)))
+        yield Remark(
+            "Its exponential solves the equation without a source term:",
+            phrasing.value(exp(form.growth.value)),
+        )
         if form.forcing:
-            yield from _integrating(form.forcing, system, "the source term divided by that exponential")
-    text = "Add the initial value to this integral, multiply by the exponential" if form.forcing else "Multiply by the initial value"
-    yield Remark(f"{text}{'' if form.kind in ('linear', 'constant') else ', and undo the substitution'}:", _formula(system, form))
+            yield from _integrating(
+                form.forcing, system, "the source term divided by that exponential"
+            )
+    text = (
+        "Add the initial value to this integral, multiply by the exponential"
+        if form.forcing
+        else "Multiply by the initial value"
+    )
+    yield Remark(
+        f"{text}{'' if form.kind in ('linear', 'constant') else ', and undo the substitution'}:",
+        _formula(system, form),
+    )
     for i, limit in enumerate(_limits(system, form)):
         yield Remark("" if i else "The term that dominates for large t gives the limit:", limit)
 
@@ -118,7 +176,9 @@ def integration_steps(system: System) -> Iterator[Section]:
             yield Section(f"Solving for {form.state.name}(t)", tuple(_worked(system, form)))
     if len(forms) < system.size and (integral := _first_integral(system)):
         x, y = (call("rate", name(s)) for s in system.spec.states)
-        slope = compare(quotient([y], [x]), "==", Phrasing().value(system.field[1] / system.field[0]))
+        slope = compare(
+            quotient([y], [x]), "==", Phrasing().value(system.field[1] / system.field[0])
+        )
         yield Section("A first integral", (
             Remark("Dividing one equation by the other removes time, and the variables separate:", slope),
             Remark("Integrating each side by partial fractions gives a quantity that no solution changes:", integral),

@@ -10,9 +10,25 @@ from ..analysis.linear import Factor
 from ..claims.cases import Case
 from ..errors import OutOfReach
 from ..language.phrasing import Phrasing
+from ..language.records import Spec
 from ..language.remarks import Remark
-from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, call, compare, conjunction, listed, name, number
+from ..language.syntax import (
+    FALSE_NODE,
+    TRUE_NODE,
+    Node,
+    call,
+    compare,
+    conjunction,
+    listed,
+    name,
+    number,
+)
 from .records import Entry
+
+
+def coefficient_names(spec: Spec) -> list[str]:
+    options = [[f"{letter}{k + 1}" for k in range(len(spec.states))] for letter in "cAbpqs"]
+    return [spec.fresh(key) for key in min(options, key=lambda names: len(spec.taken & {*names}))]
 
 
 def routh_table(coefficients: list[Rat]) -> list[list[Rat]]:
@@ -20,21 +36,34 @@ def routh_table(coefficients: list[Rat]) -> list[list[Rat]]:
     rows = [(coefficients[k::2] + [NIL])[:width] for k in (0, 1)]
     while len(rows) < len(coefficients):
         upper, lower = rows[-2:]
-        rows.append([*(a - upper[0] * b / lower[0] for a, b in zip(upper[1:], lower[1:], strict=True)), NIL])
+        rows.append(
+            [*(a - upper[0] * b / lower[0] for a, b in zip(upper[1:], lower[1:], strict=True)), NIL]
+        )
     return rows
 
 
-def _routh_hurwitz(factor: Factor, labels: list[str], short: Callable[[Rat], Node], alone: bool) -> Iterator[Remark]:
+def _routh_hurwitz(
+    factor: Factor, labels: list[str], short: Callable[[Rat], Node], alone: bool
+) -> Iterator[Remark]:
     phrasing, generic = Phrasing(), [UNIT, *(rat(Var(label, ANY)) for label in labels)]
-    lead = "Name the coefficients of the polynomial, after the leading 1:" if alone else f"A factor of degree {factor.degree} remains. After the leading 1, its coefficients are"
+    lead = (
+        "Name the coefficients of the polynomial, after the leading 1:"
+        if alone
+        else f"A factor of degree {factor.degree} remains. After the leading 1, its coefficients are"
+    )
     for i, (label, value) in enumerate(zip(labels, factor.a[1:], strict=True)):
         with suppress(OutOfReach):
             yield Remark("" if i else lead, compare(name(label), "==", short(value)))
     if factor.degree <= 6:
         table = routh_table(generic)
-        yield Remark("Routh's table starts with the coefficients in two rows, and each further entry comes from the two rows above it:", listed(listed(map(phrasing.value, row)) for row in table))
+        yield Remark(
+            "Routh's table starts with the coefficients in two rows, and each further entry comes from the two rows above it:",
+            listed(listed(map(phrasing.value, row)) for row in table),
+        )
         signs = conjunction(compare(phrasing.value(row[0]), ">", number(0)) for row in table[1:])
-        yield Remark("Every root has a negative real part exactly when the first column is positive:", signs)
+        yield Remark(
+            "Every root has a negative real part exactly when the first column is positive:", signs
+        )
 
 
 def stability_steps(entry: Entry, case: Case, short: Callable[[Rat], Node]) -> Iterator[Remark]:
@@ -42,19 +71,31 @@ def stability_steps(entry: Entry, case: Case, short: Callable[[Rat], Node]) -> I
     if entry.jacobian is None:
         yield Remark("The field is not differentiable here, so linearisation does not apply.")
         return
-    yield Remark("Put the coordinates into the Jacobian, and simplify with the equilibrium equations:", compare(call("jacobian", label), "==", entry.jacobian))
+    yield Remark(
+        "Put the coordinates into the Jacobian, and simplify with the equilibrium equations:",
+        compare(call("jacobian", label), "==", entry.jacobian),
+    )
     if entry.charpoly:
-        yield Remark("The eigenvalues are the roots of its characteristic polynomial:", compare(call("charpoly", label), "==", entry.charpoly))
+        yield Remark(
+            "The eigenvalues are the roots of its characteristic polynomial:",
+            compare(call("charpoly", label), "==", entry.charpoly),
+        )
     factors, used = case.sites[entry.name].spectrum.factors, 0
     if all(factor.degree == 1 for factor in factors) and entry.eigenvalues:
-        yield Remark("It splits into linear factors, so the eigenvalues can be read off:", compare(call("eigenvalues", label), "==", entry.eigenvalues))
+        yield Remark(
+            "It splits into linear factors, so the eigenvalues can be read off:",
+            compare(call("eigenvalues", label), "==", entry.eigenvalues),
+        )
     for factor in factors if any(f.degree > 1 for f in factors) else ():
         if factor.degree == 1:
             with suppress(OutOfReach):
-                yield Remark("A linear factor splits off, and gives the eigenvalue", short(-factor.a[1]))
+                yield Remark(
+                    "A linear factor splits off, and gives the eigenvalue", short(-factor.a[1])
+                )
             continue
-        letter = next(c for c in "cAbpqs" if not any(f"{c}{k}" in spec.taken for k in range(1, len(spec.states) + 1)) or c == "s")
-        yield from _routh_hurwitz(factor, [spec.fresh(f"{letter}{used + k + 1}") for k in range(factor.degree)], short, len(factors) == 1)
+        yield from _routh_hurwitz(
+            factor, coefficient_names(spec)[used : used + factor.degree], short, len(factors) == 1
+        )
         used += factor.degree
     yield from _conclusions(entry)
 
@@ -64,19 +105,37 @@ def _conclusions(entry: Entry) -> Iterator[Remark]:
     if entry.stable == TRUE_NODE:
         yield Remark(f"{entry.name} is stable whenever it exists: small disturbances die out.")
     elif entry.stable == FALSE_NODE:
-        yield Remark(f"The eigenvalues are never all in the left half-plane, and {entry.name} is never asymptotically stable: some small disturbances do not die out.")
+        yield Remark(
+            f"The eigenvalues are never all in the left half-plane, and {entry.name} is never asymptotically stable: some small disturbances do not die out."
+        )
     elif entry.stable:
         text = "Small disturbances die out when every eigenvalue has a negative real part. Dropping factors of known sign, and conditions that the others imply, leaves"
         yield Remark(text, Node("iff", (call("stable", label), entry.stable)))
     for species, rate in entry.invasion_rates if entry.stable != FALSE_NODE else ():
-        yield Remark(f"In ecological terms, a few {species} must fail to invade. Their growth rate per head is", rate)
+        yield Remark(
+            f"In ecological terms, a few {species} must fail to invade. Their growth rate per head is",
+            rate,
+        )
     if entry.hopf and entry.hopf != FALSE_NODE:
         text = "A pair of eigenvalues lies on the imaginary axis when the last Hurwitz determinant vanishes (in the plane, the trace) and the pair's product is positive:"
-        yield Remark(text, Node("iff", (call("hopf", label), entry.hopf)) if entry.hopf != TRUE_NODE else call("hopf", label))
+        yield Remark(
+            text,
+            Node("iff", (call("hopf", label), entry.hopf))
+            if entry.hopf != TRUE_NODE
+            else call("hopf", label),
+        )
         if entry.at_hopf and entry.at_hopf.frequency:
-            yield Remark("Small oscillations there have the angular frequency", entry.at_hopf.frequency)
-        crossing = [p for p, c in entry.at_hopf.crossings if c == TRUE_NODE] if entry.at_hopf else []
+            yield Remark(
+                "Small oscillations there have the angular frequency", entry.at_hopf.frequency
+            )
+        crossing = (
+            [p for p, c in entry.at_hopf.crossings if c == TRUE_NODE] if entry.at_hopf else []
+        )
         if crossing:
-            yield Remark(f"The pair crosses the axis at non-zero speed as {' or '.join(crossing)} varies, so this is a Hopf bifurcation.")
+            yield Remark(
+                f"The pair crosses the axis at non-zero speed as {' or '.join(crossing)} varies, so this is a Hopf bifurcation."
+            )
         elif entry.hopf == TRUE_NODE:
-            yield Remark("The pair never leaves the axis, so nothing crosses, and this is no Hopf bifurcation.")
+            yield Remark(
+                "The pair never leaves the axis, so nothing crosses, and this is no Hopf bifurcation."
+            )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -52,18 +51,39 @@ def _roots(site: Site, branch: Branch, mark: Formula) -> Iterator[_Part]:
     sides = [(negative(slope), -gap), (atom(slope, NONNEG), gap)]
     sides = [side for side in sides if not impossible(branch.condition & side[0], BRIEF)]
     for side, term in sides:
-        yield _Part(site, branch, mark & side if len(sides) > 1 else mark, {var: (term - b) / (2 * a)})
+        yield _Part(
+            site, branch, mark & side if len(sides) > 1 else mark, {var: (term - b) / (2 * a)}
+        )
+
+
+def _mark(site: Site, branch: Branch, others: list[Branch]) -> Formula:
+    """What tells a branch from the others of its face: equations if those are enough."""
+    context, equations = (
+        site.condition & site.system.assumed,
+        all_of(p for p in branch.marks.conjuncts if p.equations),
+    )
+    if all(impossible(context & equations & other.marks, GLANCE) for other in others):
+        return equations if others else TRUE
+    return shortened(branch.marks, context)
 
 
 def _with_parameters(site: Site) -> Iterator[_Part]:
     found = [branch for branch in site.branches if not impossible(branch.condition, BRIEF)]
     known = {*site.unknowns, *site.system.constants.values()}
-    if any(not {*branch.marks.free, *branch.unknowns} <= known for branch in found if len(found) > 1 or not branch.explicit):
+    if any(
+        not {*branch.marks.free, *branch.unknowns} <= known
+        for branch in found
+        if len(found) > 1 or not branch.explicit
+    ):
         yield _Part(site, None)
         return
     for branch in found:
-        mark = shortened(branch.marks, site.condition & site.system.assumed) if len(found) > 1 else TRUE
-        lead = Rat(branch.equations[0].coefficients(branch.unknowns[0])[-1]) if branch.degree == 2 else None
+        mark = _mark(site, branch, [other for other in found if other is not branch])
+        lead = (
+            Rat(branch.equations[0].coefficients(branch.unknowns[0])[-1])
+            if branch.degree == 2
+            else None
+        )
         if lead and impossible(branch.condition & ~(positive(lead) | negative(lead)), GLANCE):
             yield from _roots(site, branch, mark)
         else:
@@ -77,7 +97,9 @@ def _separating(site: Site, point: tuple[Rat, ...], others: list[tuple[Rat, ...]
         for symbol, own, theirs in zip(site.coordinates, point, other, strict=True):
             (low, high), (their_low, their_high) = numbers.bounds(own), numbers.bounds(theirs)
             if high < their_low or their_high < low:
-                middle = numbers.simplest_between(*((high, their_low) if high < their_low else (their_high, low)))
+                middle = numbers.simplest_between(
+                    *((high, their_low) if high < their_low else (their_high, low))
+                )
                 bounds.append(positive((symbol - rat(middle)) * (-1 if high < their_low else 1)))
                 break
     return shortened(all_of(bounds))
@@ -87,11 +109,21 @@ def _with_numbers(site: Site) -> Iterator[_Part]:
     if any(branch.family for branch in site.branches):
         yield from _with_parameters(site)
         return
-    found = {tuple(value_at(b.value(c), p) for c in site.coordinates): (b, p) for b in site.branches for p in branch_points(b)[0]}
+    found = {
+        tuple(value_at(b.value(c), p) for c in site.coordinates): (b, p)
+        for b in site.branches
+        for p in branch_points(b)[0]
+    }
     for point in sorted(found, key=lambda p: list(map(numbers.approximate, p))):
         branch, values = found[point]
         closed = all(constant_node(value)[1] for value in values.values())
-        yield _Part(site, branch, _separating(site, point, [p for p in found if p != point]), values if closed else None, point)
+        yield _Part(
+            site,
+            branch,
+            _separating(site, point, [p for p in found if p != point]),
+            values if closed else None,
+            point,
+        )
 
 
 def _covers(part: _Part, chosen: Formula) -> bool | None:
@@ -99,7 +131,13 @@ def _covers(part: _Part, chosen: Formula) -> bool | None:
     here = chosen.subs(part.site.system.place(part.point or part.site.coordinates))
     if part.point:
         return is_true(here)
-    return True if implies(part.condition, here) else False if impossible(part.condition & here) else None
+    return (
+        True
+        if implies(part.condition, here)
+        else False
+        if impossible(part.condition & here)
+        else None
+    )
 
 
 def _names(system: System, parts: list[_Part]) -> list[str]:
@@ -108,23 +146,49 @@ def _names(system: System, parts: list[_Part]) -> list[str]:
         covered = [_covers(part, picked_by(system, key)) for part in parts]
         chosen = [i for i, flag in enumerate(covered) if flag and i not in given]
         alone = len(chosen) == 1 and covered.count(False) == len(parts) - 1
-        given |= {i: key if alone else spec.fresh(key + chr(ord("a") + n % 26) * (1 + n // 26)) for n, i in enumerate(chosen)}
-    spare = (f"E{n}" for n in count() if f"E{n}" not in {*spec.taken, *given.values()})
-    return [given.get(i) or next(spare) for i in range(len(parts))]
+        given |= {
+            i: key if alone else spec.fresh(key + chr(ord("a") + n % 26) * (1 + n // 26))
+            for n, i in enumerate(chosen)
+        }
+    for i in range(len(parts)):
+        if i not in given:
+            given[i] = next(
+                f"E{n}" for n in count(i) if f"E{n}" not in {*spec.taken, *given.values()}
+            )
+    return [given[i] for i in range(len(parts))]
 
 
 def _renamed(node: Node, label: str | None) -> Node:
-    return node.rewritten(lambda n: (coordinate(label, n.text) if label else name(n.text)) if n.op == "coord" else None)
+    return node.rewritten(
+        lambda n: (
+            (coordinate(label, n.text) if label else name(n.text)) if n.op == "coord" else None
+        )
+    )
 
 
 def _solving(part: _Part, phrasing: Phrasing) -> Iterator[Remark]:
     site, branch = part.site, part.branch
-    equations = all_of(p for p in site.condition.conjuncts if any(a.signs == ZERO for a in p.atoms()))
+    equations = all_of(
+        p for p in site.condition.conjuncts if any(a.signs == ZERO for a in p.atoms())
+    )
     if equations is not TRUE:
-        yield Remark("Dividing out the factors that are not zero leaves", phrasing.condition(equations))
-    for var, value in branch.trail if branch and all(v in site.unknowns for v, _ in branch.trail) and set(branch.unknowns) <= {*site.unknowns} else ():
-        if all(v in site.unknowns or "." not in v for v in value.free) and "root" not in repr(value):
-            yield Remark(f"One equation can be solved for {var.name[2:]}:", compare(phrasing.value(rat(var)), "==", phrasing.shortest(value)))
+        yield Remark(
+            "Dividing out the factors that are not zero leaves", phrasing.condition(equations)
+        )
+    for var, value in (
+        branch.trail
+        if branch
+        and all(v in site.unknowns for v, _ in branch.trail)
+        and set(branch.unknowns) <= {*site.unknowns}
+        else ()
+    ):
+        if all(v in site.unknowns or "." not in v for v in value.free) and "root" not in repr(
+            value
+        ):
+            yield Remark(
+                f"One equation can be solved for {var.name[2:]}:",
+                compare(phrasing.value(rat(var)), "==", phrasing.shortest(value)),
+            )
 
 
 def _polynomial(poly: Poly, branch: Branch | None, phrasing: Phrasing) -> Node:
@@ -140,13 +204,24 @@ def _entry(part: _Part, label: str) -> Entry:
     if branch and not set(branch.unknowns) <= {*site.unknowns} and part.root is None:
         branch = None
     values = [branch.value(c) if branch else c for c in site.coordinates]
-    equations = [] if part.root is not None else branch.equations if branch else site.condition.equations
+    equations = (
+        [] if part.root is not None else branch.equations if branch else site.condition.equations
+    )
     if part.root:
         short = [numbers.reduced(substitute(v, part.root)) for v in values]
         # A long radical is written once; the other coordinates then refer to it.
-        values = [s if part.point or v.size == 1 or s.size <= 2 * v.size + 2 or not kernels_of(s.vars) else v for v, s in zip(values, short, strict=True)]
+        values = [
+            s
+            if part.point or v.size == 1 or s.size <= 2 * v.size + 2 or not kernels_of(s.vars)
+            else v
+            for v, s in zip(values, short, strict=True)
+        ]
     coordinates = tuple(_renamed(phrasing.shortest(v), label) for v in values)
-    face = [compare(name(x.name), ">" if c else "==", number(0)) for x, c in zip(system.states, site.coordinates, strict=True) if x.signs == NONNEG]
+    face = [
+        compare(name(x.name), ">" if c else "==", number(0))
+        for x, c in zip(system.states, site.coordinates, strict=True)
+        if x.signs == NONNEG
+    ]
     where = conjunction([*face, _renamed(phrasing.condition(part.mark), None)])
     return Entry(
         label, where, coordinates, tuple(_renamed(_polynomial(p, branch, phrasing), label) for p in equations),
@@ -167,12 +242,13 @@ def survey(spec: Spec) -> tuple[Entry, ...]:
             entries.append(_entry(part, label))
         except OutOfReach:
             entries.append(_entry(replace(part, branch=None, root=None), label))
-    assert max(Counter(names).values(), default=1) == 1
     return tuple(entries)
 
 
-def is_complete(spec: Spec) -> bool:
-    """False if a numerical search stood in for elimination, and so may have missed an equilibrium."""
+def listing(spec: Spec) -> tuple[tuple[Entry, ...], bool]:
+    """The survey; and false if a search stood in for elimination, and so may have missed some."""
     system = system_of(spec)
     branches = (b for site in sites(system, "@") for b in site.branches if not b.family)
-    return bool(system.parameters) or system.is_rational or all(branch_points(b)[1] for b in branches)
+    return survey(spec), bool(system.parameters) or system.is_rational or all(
+        branch_points(b)[1] for b in branches
+    )

@@ -12,7 +12,7 @@ from ..claims.results import PROVED
 from ..errors import OutOfReach
 from ..language.records import Claim, Spec
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, call, name
-from .details import about
+from .details import about, details, is_special
 from .records import Entry, Theorem
 
 _LONGEST = 40
@@ -23,7 +23,10 @@ def _first_proved(claim: Claim, statements: Iterable[Node]) -> Iterator[Theorem]
         for statement in statements:
             finding = Prover(claim.saying(statement), quick=True).decide()
             if finding.verdict == PROVED:
-                yield Theorem(statement, tuple(dict.fromkeys(c for top in finding.certificates for c in top.chain())))
+                yield Theorem(
+                    statement,
+                    tuple(dict.fromkeys(c for top in finding.certificates for c in top.chain())),
+                )
                 return
 
 
@@ -38,7 +41,9 @@ def of_model(spec: Spec) -> Iterator[Theorem]:
     for word in ("positive", "bounded"):
         yield from _first_proved(claim, [call(word), Node("not", (call(word),))])
     if len(spec.states) == 2:
-        yield from _first_proved(about(spec, Entry("", TRUE_NODE, ())), _conditional(claim, call("persistent")))
+        yield from _first_proved(
+            about(spec, Entry("", TRUE_NODE, ())), _conditional(claim, call("persistent"))
+        )
 
 
 def _global_stability(claim: Claim, entry: Entry) -> Iterator[Node]:
@@ -48,21 +53,45 @@ def _global_stability(claim: Claim, entry: Entry) -> Iterator[Node]:
     if not entry.numbers:
         yield from _conditional(claim, subject)
         if len(claim.spec.states) == 2:
-            yield from (under(c, subject) for c in sufficient_conditions(claim, subject) if c != FALSE_NODE)
+            yield from (
+                under(c, subject) for c in sufficient_conditions(claim, subject) if c != FALSE_NODE
+            )
 
 
 def of_equilibrium(spec: Spec, entry: Entry) -> Iterator[Theorem]:
     claim, label, planar = about(spec, entry), name(entry.name), len(spec.states) == 2
     hopf = call("hopf", label)
     sites = [case.sites[entry.name] for case in cases_about(claim, hopf)]
-    simple = bool(entry.numbers) or all(site.explicit for site in sites)
+    simple = bool(entry.numbers) or (all(site.explicit for site in sites) and not is_special(entry))
     if entry.hopf not in (None, FALSE_NODE) and (entry.numbers or (planar and simple)):
         words = ("center", "supercritical", "subcritical")
-        yield from _first_proved(claim, (under(TRUE_NODE if entry.hopf == TRUE_NODE else hopf, call(w, label)) for w in words))
+        yield from _first_proved(
+            claim,
+            (under(TRUE_NODE if entry.hopf == TRUE_NODE else hopf, call(w, label)) for w in words),
+        )
     if entry.stable not in (None, FALSE_NODE) and not entry.family and simple:
         yield from _first_proved(claim, _global_stability(claim, entry))
     if planar and simple and entry.stable != TRUE_NODE and not any(site.absent for site in sites):
         cycles = (call(word, label) for word in ("unique_limit_cycle", "limit_cycle"))
-        yield from _first_proved(claim, (s for cycle in cycles for s in ([cycle] if entry.numbers else _conditional(claim, cycle))))
-    if simple and not entry.numbers and len(spec.states) <= 3 and entry.stable not in (TRUE_NODE, FALSE_NODE) and entry.invasion_rates:
+        yield from _first_proved(
+            claim,
+            (
+                s
+                for cycle in cycles
+                for s in ([cycle] if entry.numbers else _conditional(claim, cycle))
+            ),
+        )
+    if (
+        simple
+        and not entry.numbers
+        and len(spec.states) <= 3
+        and entry.stable not in (TRUE_NODE, FALSE_NODE)
+        and entry.invasion_rates
+    ):
         yield from _first_proved(claim, _conditional(claim, call("transcritical", label)))
+
+
+def everything_about(spec: Spec, entry: Entry, with_steps: bool) -> Iterator[Entry | Theorem]:
+    for entry in details(spec, entry, with_steps):  # noqa: B020
+        yield entry
+    yield from of_equilibrium(spec, entry)

@@ -8,7 +8,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra import kernels
 from ..algebra.formula import (
-    TRUE, Formula, all_of, any_of, atom, constant, negative, nonzero, positive, zero,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    atom,
+    constant,
+    negative,
+    nonzero,
+    positive,
+    zero,
 )  # fmt: skip
 from ..algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, UNIT, Rat, rat
 from ..errors import OutOfReach
@@ -26,7 +35,9 @@ class Complex(NamedTuple):
         return Complex(self.re + other.re, self.im + other.im)
 
     def times(self, other: Complex) -> Complex:
-        return Complex(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
+        return Complex(
+            self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re
+        )
 
     def scaled(self, factor: Rat | int) -> Complex:
         return Complex(self.re * factor, self.im * factor)
@@ -49,7 +60,11 @@ def entrywise(operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
 
 
 def flattened(value: Any) -> list[Any]:
-    return [leaf for entry in value for leaf in flattened(entry)] if isinstance(value, list) else [value]
+    return (
+        [leaf for entry in value for leaf in flattened(entry)]
+        if isinstance(value, list)
+        else [value]
+    )
 
 
 def square_root(value: Rat) -> Complex:
@@ -72,7 +87,9 @@ class Arithmetic:
         value = self.value(node)
         assert isinstance(value, Complex)
         if value.im:
-            raise OutOfReach(f"{quoted(node)} may not be real, and only a real value can stand there")
+            raise OutOfReach(
+                f"{quoted(node)} may not be real, and only a real value can stand there"
+            )
         return value.re
 
     def term(self, node: Node) -> Value:
@@ -99,7 +116,9 @@ class Arithmetic:
         if op in ("sum", "mul"):
             result = self.value(node.args[0])
             for arg in node.args[1:]:
-                result = entrywise(Complex.plus if op == "sum" else Complex.times, result, self.value(arg))
+                result = entrywise(
+                    Complex.plus if op == "sum" else Complex.times, result, self.value(arg)
+                )
             return result
         if op == "inv":
             return self.inverse(self.value(node.args[0]))
@@ -124,7 +143,11 @@ class Arithmetic:
         if not (value.re or value.im):
             raise Undefined
         self.needs.append(nonzero(value.re) | nonzero(value.im))
-        return Complex(value.re, -value.im).scaled(1 / value.norm) if value.im else Complex(1 / value.re)
+        return (
+            Complex(value.re, -value.im).scaled(1 / value.norm)
+            if value.im
+            else Complex(1 / value.re)
+        )
 
     def power(self, base_node: Node, exponent: Rat) -> Complex:
         fixed = exponent.number
@@ -163,11 +186,17 @@ class Arithmetic:
             return atom(error.re - allowed, NONPOS) & atom(error.re + allowed, NONNEG)
         digits = printed_number(printed)
         if digits is None:
-            raise OutOfReach(f"'~=' needs a printed number, not {quoted(printed)}; or give the claim a tolerance")
+            raise OutOfReach(
+                f"'~=' needs a printed number, not {quoted(printed)}; or give the claim a tolerance"
+            )
         result = TRUE
         for part, (shown, unit) in zip(value, digits, strict=True):
             size = -part if shown < 0 else part
-            low = atom(size - rat(abs(shown) - unit / 2), NONNEG) if shown else positive(size + rat(unit))
+            low = (
+                atom(size - rat(abs(shown) - unit / 2), NONNEG)
+                if shown
+                else positive(size + rat(unit))
+            )
             result &= low & negative(size - rat(abs(shown) + unit))
         return result
 
@@ -177,7 +206,9 @@ class Arithmetic:
             values = flattened(self.value(left))
             return all_of(map(self.near, values, printed_entries(right, len(values))))
         equal = "==" if relation == "!=" else relation
-        pairs = entrywise(lambda a, b: self.related(a, equal, b), self.value(left), self.value(right))
+        pairs = entrywise(
+            lambda a, b: self.related(a, equal, b), self.value(left), self.value(right)
+        )
         return ~all_of(flattened(pairs)) if relation == "!=" else all_of(flattened(pairs))
 
     def condition(self, node: Node) -> Formula:
@@ -189,7 +220,9 @@ class Arithmetic:
         if node.op == "not":
             return ~self.condition(node.args[0])
         if node.op in ("and", "or"):
-            return (all_of if node.op == "and" else any_of)([self.condition(arg) for arg in node.args])
+            return (all_of if node.op == "and" else any_of)(
+                [self.condition(arg) for arg in node.args]
+            )
         raise OutOfReach(f"{quoted(node)} cannot be used here")
 
 

@@ -19,8 +19,20 @@ MOST_LEAVES = 50_000
 _RELATIONS = ("==", "!=", "<", "<=", ">", ">=", "~=")
 _CONNECTIVES = ("and", "or", "not", "if", "only", "iff")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_ALIASES = {"ln": "log", "Exp": "exp", "Log": "log", "Sqrt": "sqrt", "Abs": "abs", "centre": "center"}
-_TRIGONOMETRIC = {f"{a}{f}{h}" for f in ("sin", "cos", "tan", "cot", "sec") for a in ("", "a", "arc") for h in ("", "h")}
+_ALIASES = {
+    "ln": "log",
+    "Exp": "exp",
+    "Log": "log",
+    "Sqrt": "sqrt",
+    "Abs": "abs",
+    "centre": "center",
+}
+_TRIGONOMETRIC = {
+    f"{a}{f}{h}"
+    for f in ("sin", "cos", "tan", "cot", "sec")
+    for a in ("", "a", "arc")
+    for h in ("", "h")
+}
 REFUSED = {
     **dict.fromkeys(_TRIGONOMETRIC, "is not supported; the functions are exp, log and sqrt"),
     **dict.fromkeys(
@@ -96,7 +108,9 @@ class _Parser:
             return left
         right = self.disjunction()
         if self.next.text in ("if", "only", "iff"):
-            raise self.error("a statement has one 'if', 'only if' or 'iff'; join conditions with 'and'")
+            raise self.error(
+                "a statement has one 'if', 'only if' or 'iff'; join conditions with 'and'"
+            )
         return Node("only if" if word == "only" else word, (left, right))
 
     def joined(self, word: str, operand: Callable[[], Node]) -> Node:
@@ -140,7 +154,9 @@ class _Parser:
 
     def starts_factor(self) -> bool:
         token = self.next
-        return token.text in _CLOSING or (token.kind in ("num", "name") and token.text not in _CONNECTIVES)
+        return token.text in _CLOSING or (
+            token.kind in ("num", "name") and token.text not in _CONNECTIVES
+        )
 
     def signed(self) -> Node:
         sign = self.take("+", "-")
@@ -209,25 +225,41 @@ class _Parser:
         if word in self.scope.helpers:
             return self.inline(token, self.bracketed())
         word = _ALIASES.get(word, word)
-        is_word = word in FUNCTIONS and (not self.scope.equation or word in ("exp", "log", "sqrt", "abs"))
+        is_word = word in FUNCTIONS and (
+            not self.scope.equation or word in ("exp", "log", "sqrt", "abs")
+        )
         if word in ("log10", "log2"):
             return quotient([call("log", *self.bracketed())], [call("log", number(int(word[3:])))])
         if is_word and not (word in self.scope.states and self.peek(1).text in ("t", "0")):
             return call(word, *self.bracketed())
         inside, after = self.peek(1), self.peek(2)
         if word.lower() in REFUSED and word not in self.scope.states:
-            timed = "; explicit time is not supported either" if any(t.text == "t" for t in self.stream) else ""
+            timed = (
+                "; explicit time is not supported either"
+                if any(t.text == "t" for t in self.stream)
+                else ""
+            )
             raise self.error(f"'{word}' {REFUSED[word.lower()]}{timed}", token)
         if inside.text == "t" and after.text in ("-", "+") and word in self.scope.states:
-            raise self.error("this is a delay or a time step; delay equations and discrete maps are not supported", token)
-        if after.text == ")" and (inside.text == "t" or (inside.kind == "num" and word in self.scope.states)):
+            raise self.error(
+                "this is a delay or a time step; delay equations and discrete maps are not supported",
+                token,
+            )
+        if after.text == ")" and (
+            inside.text == "t" or (inside.kind == "num" and word in self.scope.states)
+        ):
             return self.at_time(word, self.bracketed()[0], token)
         looks_like_call = inside.text == ")" or (inside.kind == "name" and after.text in (")", ","))
         is_long = len(word) > 3 and word.isalpha() and word not in GREEK_NAMES
         touching = self.next.start == token.start + len(word)
-        if looks_like_call or (self.scope.equation and is_long and touching and word not in self.scope.states):
+        if looks_like_call or (
+            self.scope.equation and is_long and touching and word not in self.scope.states
+        ):
             hint = suggestion(word, [*FUNCTIONS, *self.scope.helpers]) if len(word) > 2 else ""
-            raise self.error(f"'{word}' is not a known function (for a product, write '{word}*(...)'){hint}", token)
+            raise self.error(
+                f"'{word}' is not a known function (for a product, write '{word}*(...)'){hint}",
+                token,
+            )
         return name(word)
 
     def at_time(self, state: str, time: Node, token: Token) -> Node:

@@ -5,33 +5,53 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 from ..algebra import kernels, numbers
 from ..algebra.formula import FALSE, TRUE, Atom, Formula, Junction, atom
 from ..algebra.kernels import Exp, Kernel, Log, Pi, Power, Root
 from ..algebra.points import Point, sign_at
-from ..algebra.poly import ANY, NEG, NIL, NONNEG, NONPOS, NONZERO, POS, UNIT, ZERO, Poly, Rat, Var, compose, flip, product, rat
+from ..algebra.poly import (
+    ANY,
+    NEG,
+    NIL,
+    NONNEG,
+    NONPOS,
+    NONZERO,
+    POS,
+    UNIT,
+    ZERO,
+    Poly,
+    Rat,
+    Var,
+    compose,
+    flip,
+    product,
+    rat,
+)
 from ..errors import OutOfReach
 from .arithmetic import Complex
+from .decimals import decimal
 from .syntax import (
-    FALSE_NODE, TRUE_NODE, Node, added, call, compare, conjunction, coordinate, disjunction, name,
-    negated, number, quotient,
+    FALSE_NODE,
+    TRUE_NODE,
+    Node,
+    added,
+    call,
+    compare,
+    conjunction,
+    coordinate,
+    disjunction,
+    name,
+    negated,
+    number,
+    quotient,
 )  # fmt: skip
 
 _RELATIONS = {NEG: "<", ZERO: "==", POS: ">", NONPOS: "<=", NONNEG: ">=", NONZERO: "!="}
 # Up to this many terms every way of collecting is tried; beyond it, only the likeliest.
 _SEARCHED_TERMS = 9
-_SPLIT_TERMS = 24
-
-
-def decimal(value: Fraction, digits: int = 6) -> Node:
-    """A number rounded to so many significant digits, trailing zeros kept."""
-    rounded = Context(digits, ROUND_HALF_EVEN).divide(Decimal(abs(value.numerator)), Decimal(value.denominator))
-    padded = rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - digits + 1), context=Context(digits + 1))
-    text = "0" if not value else f"{padded:f}" if -5 < padded.adjusted() < digits else f"{padded:e}"
-    return negated(Node("num", text=text)) if value < 0 else Node("num", text=text)
+_SPLIT_TERMS = 80
 
 
 def constant_node(value: Rat, digits: int = 12) -> tuple[Node, bool]:
@@ -101,12 +121,22 @@ class Phrasing:
     def shortest(self, value: Rat) -> Node:
         """The value as a product, or as a sum of products if that is shorter."""
         if value not in self._shortest:
-            options = [self.value(value)]
-            for var in value.num.vars if value.den.vars and 1 < len(value.num) <= _SPLIT_TERMS else ():
+            options, splits = [self.value(value)], []
+            for var in (
+                value.num.vars if value.den.vars and 1 < len(value.num) <= _SPLIT_TERMS else ()
+            ):
                 without = Rat(value.num.at({var: 0}), value.den)
                 parts = [without, value - without]
-                if without and (any(len(p.den) < len(value.den) for p in parts) or var in value.den.vars):
-                    options.append(_positive_first([t for part in parts for t in _terms(self.shortest(part))]))
+                if without and (
+                    any(len(p.den) < len(value.den) for p in parts) or var in value.den.vars
+                ):
+                    splits.append(parts)
+            for parts in sorted(splits, key=lambda s: sum(map(_bulk, s)))[
+                : 3 if len(value.num) <= 4 else 1
+            ]:
+                options.append(
+                    _positive_first([t for part in parts for t in _terms(self.shortest(part))])
+                )
             self._shortest[value] = min(options, key=lambda node: node.size)
         return self._shortest[value]
 
@@ -115,7 +145,9 @@ class Phrasing:
         scale = numbers.fraction(top / bottom)
         exponent, powers = NIL, dict[Rat, Rat]()
         pieces: list[tuple[Node, int]] = [(extra, 1)] if extra else []
-        for factor, count in sorted([*above, *((f, -n) for f, n in below)], key=lambda f: _customary(f[0])):
+        for factor, count in sorted(
+            [*above, *((f, -n) for f, n in below)], key=lambda f: _customary(f[0])
+        ):
             only = factor.vars[0] if len(factor) == 1 else None
             if isinstance(only, Exp):
                 exponent += only.args[0] * count
@@ -127,14 +159,20 @@ class Phrasing:
                 pieces.append((node, count))
         sums = [i for i, (node, count) in enumerate(pieces) if node.op == "sum" and count % 2]
         mixed = [i for i in sums if any(term.op == "neg" for term in pieces[i][0].args)]
-        if scale < 0 and mixed and self.sample is None:
+        if scale < 0 and mixed and (self.sample is None or (len(pieces) == 1 and extra is None)):
             node, count = pieces[mixed[0]]
-            pieces[mixed[0]], scale = (_positive_first([negated(t) for t in node.args]), count), -scale
+            pieces[mixed[0]], scale = (
+                (_positive_first([negated(t) for t in node.args]), count),
+                -scale,
+            )
         pieces.sort(key=lambda piece: (piece[0].op not in ("name", "num"), piece[0].op == "sum"))
         pieces += [(call("exp", self.value(exponent)), 1)] if exponent else []
         pieces += self._powers(powers)
         node = quotient(
-            [number(abs(scale.numerator)), *(_raised(n, count) for n, count in pieces if count > 0)],
+            [
+                number(abs(scale.numerator)),
+                *(_raised(n, count) for n, count in pieces if count > 0),
+            ],
             [number(scale.denominator), *(_raised(n, -count) for n, count in pieces if count < 0)],
         )
         return negated(node) if scale < 0 else node
@@ -151,7 +189,11 @@ class Phrasing:
         sign = value.signs & NONZERO
         if sign == NONZERO and self.sample is not None:
             sign = self._sign(value.num * value.den)
-        return self.value(-value if sign == NEG else value) if sign in (POS, NEG) else call("abs", self.value(value))
+        return (
+            self.value(-value if sign == NEG else value)
+            if sign in (POS, NEG)
+            else call("abs", self.value(value))
+        )
 
     def _sign(self, poly: Poly) -> int:
         return sign_at(poly, dict.fromkeys(poly.free, UNIT) | (self.sample or {}))
@@ -175,7 +217,11 @@ class Phrasing:
             radicand = self.value(var.args[0])
             if var.index == 2 and radicand.op == "pow" and radicand.args[1] == number(2):
                 return self._magnitude(Rat(var.args[0].num.factors()[1][0][0]))
-            return call("sqrt", radicand) if var.index == 2 else Node("pow", (radicand, number(Fraction(1, var.index))))
+            return (
+                call("sqrt", radicand)
+                if var.index == 2
+                else Node("pow", (radicand, number(Fraction(1, var.index))))
+            )
         if isinstance(var, Pi):
             return name("pi")
         raise OutOfReach("this quantity has no closed form")
@@ -189,7 +235,9 @@ class Phrasing:
             tried = len(shared) if len(poly) <= _SEARCHED_TERMS else 1
             splits = [[poly - poly.at({var: 0}), poly.at({var: 0})] for var in shared[:tried]]
             splits += [self._multiple_of(poly, known) for known in self._named if len(known) > 1]
-            splits = [s for s in splits if s] + ([monomials] if len(poly) <= _SEARCHED_TERMS or not shared else [])
+            splits = [s for s in splits if s] + (
+                [monomials] if len(poly) <= _SEARCHED_TERMS or not shared else []
+            )
             options = [[term for part in split for term in self._part(part)] for split in splits]
             self._done[poly] = min(map(_positive_first, options), key=lambda node: node.size)
         return self._done[poly]
@@ -211,7 +259,12 @@ class Phrasing:
         terms = []
         for degree, coefficient in reversed(list(enumerate(coefficients))):
             node = self.value(coefficient * turn)
-            term = quotient([node.args[0] if node.op == "neg" else node, *([_raised(variable_node(var), degree)] if degree else [])])
+            term = quotient(
+                [
+                    node.args[0] if node.op == "neg" else node,
+                    *([_raised(variable_node(var), degree)] if degree else []),
+                ]
+            )
             terms += _terms(negated(term) if node.op == "neg" else term) if coefficient else []
         return added(terms)
 
@@ -241,18 +294,38 @@ class Phrasing:
         poly = _with_one_log(Rat(formula.factors[0])).num
         if len(poly.vars) == 1 and poly.total_degree == 1 and not isinstance(poly.vars[0], Kernel):
             rest, slope = poly.coefficients(poly.vars[0])
-            return compare(self.value(rat(poly.vars[0])), _RELATIONS[formula.signs], self.value(Rat(-rest, slope)))
+            return compare(
+                self.value(rat(poly.vars[0])),
+                _RELATIONS[formula.signs],
+                self.value(Rat(-rest, slope)),
+            )
         gains = Poly.from_terms(poly.vars, {m: c for m, c in poly.terms() if c > 0})
-        options = [self._part(poly), [t for part in (gains, poly - gains) if part for t in self._part(part)]]
-        return min((self._sides(terms, formula.signs) for terms in options), key=lambda node: node.size)
+        options = [
+            self._part(poly),
+            [t for part in (gains, poly - gains) if part for t in self._part(part)],
+        ]
+        return min(
+            (self._sides(terms, formula.signs) for terms in options), key=lambda node: node.size
+        )
 
     @staticmethod
     def _sides(terms: Sequence[Node], signs: int) -> Node:
         left = added(term for term in terms if term.op != "neg")
         right = added(term.args[0] for term in terms if term.op == "neg")
-        if left.op == "num" or (right.size > left.size and not (signs in (ZERO, NONZERO) and left.size == 1)):
+        if left.op == "num" or (
+            right.size > left.size and not (signs in (ZERO, NONZERO) and left.size == 1)
+        ):
             left, right, signs = right, left, flip(signs)
         return compare(left, _RELATIONS[signs], right)
+
+
+def _bulk(value: Rat) -> int:
+    return sum(
+        len(factor)
+        for poly in (value.num, value.den)
+        for factor, _ in poly.factors()[1]
+        if len(factor) > 1
+    )
 
 
 def _customary(factor: Poly) -> tuple[bool, bool]:
@@ -278,4 +351,8 @@ def _with_radicals(value: Rat) -> Rat:
         if isinstance(var, numbers.Algebraic) and var.minimal.degree() == 2:
             c, b, _ = map(rat, var.minimal.coeffs())
             images[var] = (kernels.root(b * b - 4 * c, 2) * (2 * var.place - 1) - b) / 2
-    return numbers.reduced(compose(value.num, images) / compose(value.den, images)) if images else value
+    return (
+        numbers.reduced(compose(value.num, images) / compose(value.den, images))
+        if images
+        else value
+    )

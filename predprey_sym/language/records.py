@@ -63,16 +63,22 @@ class Spec:
         )
 
     def require_values(self, apart_from: Container[str] = ()) -> None:
-        missing = [key for key in self.parameters if key not in dict(self.values) and key not in apart_from]
+        missing = [
+            key for key in self.parameters if key not in dict(self.values) and key not in apart_from
+        ]
         if missing:
-            raise InputError(f"no value is given for {', '.join(missing)}; use --set {missing[0]}=... or --example")
+            raise InputError(
+                f"no value is given for {', '.join(missing)}; use --set {missing[0]}=... or --example"
+            )
 
     def fresh(self, wanted: str) -> str:
         while wanted in self.taken:
             wanted += "_"
         return wanted
 
-    def narrowed(self, assume: Node = TRUE_NODE, values: Assignments = (), start: Assignments = ()) -> Spec:
+    def narrowed(
+        self, assume: Node = TRUE_NODE, values: Assignments = (), start: Assignments = ()
+    ) -> Spec:
         return replace(
             self,
             assume=conjunction([self.assume, assume]),

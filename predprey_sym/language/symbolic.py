@@ -11,13 +11,38 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import InputError
 from .syntax import (
-    FALSE_NODE, TRUE_NODE, Node, added, call, compare, coordinate, listed, name, negated, number, quotient,
+    FALSE_NODE,
+    TRUE_NODE,
+    Node,
+    added,
+    call,
+    compare,
+    coordinate,
+    listed,
+    name,
+    negated,
+    number,
+    quotient,
 )  # fmt: skip
 from .text import as_text
 
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "abs": sympy.Abs}
-_RELATIONS = {"==": sympy.Eq, "!=": sympy.Ne, "<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
-_OPERATORS = {"sum": sympy.Add, "mul": sympy.Mul, "pow": sympy.Pow, "and": sympy.And, "or": sympy.Or, "not": sympy.Not}
+_RELATIONS = {
+    "==": sympy.Eq,
+    "!=": sympy.Ne,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+}
+_OPERATORS = {
+    "sum": sympy.Add,
+    "mul": sympy.Mul,
+    "pow": sympy.Pow,
+    "and": sympy.And,
+    "or": sympy.Or,
+    "not": sympy.Not,
+}
 
 
 def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
@@ -25,7 +50,11 @@ def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
     op = node.op
     if op in ("name", "coord", "at"):
         key = as_text(node)
-        return symbols[key] if key in symbols else {"oo": sympy.oo, "pi": sympy.pi}.get(key) or sympy.Symbol(key)
+        return (
+            symbols[key]
+            if key in symbols
+            else {"oo": sympy.oo, "pi": sympy.pi}.get(key) or sympy.Symbol(key)
+        )
     if op in ("num", "imag"):
         return sympy.Rational(*node.value.as_integer_ratio()) * (sympy.I if op == "imag" else 1)
     if op == "bool":
@@ -34,10 +63,17 @@ def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
     if op == "list":
         return args
     if op == "compare":
-        return sympy.And(*(_RELATIONS[r](a, b) for a, r, b in zip(args, node.text.split(), args[1:], strict=False)))
+        return sympy.And(
+            *(
+                _RELATIONS[r](a, b)
+                for a, r, b in zip(args, node.text.split(), args[1:], strict=False)
+            )
+        )
     if op in ("neg", "inv"):
         return -args[0] if op == "neg" else 1 / args[0]
-    return (_FUNCTIONS.get(node.text) or sympy.Function(node.text) if op == "call" else _OPERATORS[op])(*args)
+    return (
+        _FUNCTIONS.get(node.text) or sympy.Function(node.text) if op == "call" else _OPERATORS[op]
+    )(*args)
 
 
 def from_sympy(value: Any, states: tuple[str, ...] = ()) -> Node:
@@ -56,7 +92,11 @@ def from_sympy(value: Any, states: tuple[str, ...] = ()) -> Node:
     if isinstance(value, int | Fraction | sympy.Rational):
         return number(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, list | tuple | sympy.Tuple | sympy.MatrixBase):
-        rows = value.tolist() if isinstance(value, sympy.MatrixBase) and 1 not in value.shape else value
+        rows = (
+            value.tolist()
+            if isinstance(value, sympy.MatrixBase) and 1 not in value.shape
+            else value
+        )
         return listed(map(convert, rows))
     if isinstance(value, sympy.Symbol):
         head, dot, state = value.name.partition(".")
@@ -65,7 +105,11 @@ def from_sympy(value: Any, states: tuple[str, ...] = ()) -> Node:
         return coordinate(head, state) if dot else name(value.name)
     if not isinstance(value, sympy.Basic):
         raise InputError(f"expected a SymPy expression or a number, but got {type(value).__name__}")
-    constants = {sympy.oo: name("oo"), -sympy.oo: negated(name("oo")), sympy.I: Node("imag", text="1")}
+    constants = {
+        sympy.oo: name("oo"),
+        -sympy.oo: negated(name("oo")),
+        sympy.I: Node("imag", text="1"),
+    }
     constants |= {sympy.pi: name("pi"), sympy.E: call("exp", number(1))}
     if value in constants:
         return constants[value]
@@ -74,7 +118,9 @@ def from_sympy(value: Any, states: tuple[str, ...] = ()) -> Node:
     if value.is_Mul or (value.is_Pow and value.exp.is_negative):
         if value.could_extract_minus_sign():
             return negated(convert(-value))
-        above, below = sympy.fraction(value, exact=False) if not value.has(sympy.exp) else (value, 1)
+        above, below = (
+            sympy.fraction(value, exact=False) if not value.has(sympy.exp) else (value, 1)
+        )
         if below == 1:
             flipped = [f for f in value.as_ordered_factors() if f.is_Pow and f.exp.is_negative]
             kept = [f for f in value.as_ordered_factors() if f not in flipped]

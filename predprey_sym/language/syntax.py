@@ -20,7 +20,14 @@ SYSTEM_PREDICATES = ("positive", "bounded", "persistent")
 # Words that name equilibria without presupposing them.
 COUNTING = ("exists", "count", "all_equilibria")
 FUNCTIONS = frozenset(
-    (*ELEMENTARY, *LINEAR_TERMS, *LOCAL_PREDICATES, *ORBIT_PREDICATES, *SYSTEM_PREDICATES, *COUNTING)
+    (
+        *ELEMENTARY,
+        *LINEAR_TERMS,
+        *LOCAL_PREDICATES,
+        *ORBIT_PREDICATES,
+        *SYSTEM_PREDICATES,
+        *COUNTING,
+    )
 ) | {"rate", "limit", "possible"}
 IMPLICATIONS = ("if", "only if", "iff")
 RESERVED = frozenset({"t", "oo", "true", "false", "and", "or", "not", "if", "only", "iff"})
@@ -142,7 +149,9 @@ def negated(node: Node) -> Node:
 
 
 def _flat(op: str, parts: Iterable[Node], empty: Node) -> Node:
-    flat = tuple(x for part in parts for x in (part.args if part.op == op else (part,)) if x != empty)
+    flat = tuple(
+        x for part in parts for x in (part.args if part.op == op else (part,)) if x != empty
+    )
     return Node(op, flat) if len(flat) > 1 else flat[0] if flat else empty
 
 

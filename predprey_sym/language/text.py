@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from .syntax import IMPLICATIONS, Node
 
-_LEVELS = {"or": 1, "and": 2, "not": 3, "compare": 4, "sum": 5, "neg": 6, "mul": 7, "inv": 7, "pow": 9}
+_LEVELS = {
+    "or": 1,
+    "and": 2,
+    "not": 3,
+    "compare": 4,
+    "sum": 5,
+    "neg": 6,
+    "mul": 7,
+    "inv": 7,
+    "pow": 9,
+}
 TERM, FACTOR, POWER, ATOM = 6, 7, 9, 10
 
 
@@ -29,18 +39,28 @@ def as_text(node: Node) -> str:
     if op == "index":
         return f"{_within(args[0], ATOM)}[{', '.join(map(as_text, args[1:]))}]"
     if op == "sum":
-        rest = (f" - {_within(a.args[0], FACTOR)}" if a.op == "neg" else f" + {_within(a, FACTOR)}" for a in args[1:])
+        rest = (
+            f" - {_within(a.args[0], FACTOR)}" if a.op == "neg" else f" + {_within(a, FACTOR)}"
+            for a in args[1:]
+        )
         return _within(args[0], TERM) + "".join(rest)
     if op == "mul":
-        rest = (f"/{_within(a.args[0], POWER)}" if a.op == "inv" else f"*{_within(a, POWER)}" for a in args[1:])
+        rest = (
+            f"/{_within(a.args[0], POWER)}" if a.op == "inv" else f"*{_within(a, POWER)}"
+            for a in args[1:]
+        )
         return _within(args[0], FACTOR) + "".join(rest)
     if op in ("neg", "inv", "not"):
-        prefix, least = {"neg": ("-", FACTOR), "inv": ("1/", POWER), "not": ("not ", level(node))}[op]
+        prefix, least = {"neg": ("-", FACTOR), "inv": ("1/", POWER), "not": ("not ", level(node))}[
+            op
+        ]
         return prefix + _within(args[0], least)
     if op == "pow":
         return f"{_within(args[0], ATOM)}**{_within(args[1], ATOM)}"
     if op == "compare":
         pairs = zip(node.text.split(), args[1:], strict=True)
-        return _within(args[0], 5) + "".join(f" {relation} {_within(side, 5)}" for relation, side in pairs)
+        return _within(args[0], 5) + "".join(
+            f" {relation} {_within(side, 5)}" for relation, side in pairs
+        )
     # Brackets round a conjunction inside 'or' are not needed, but spare the reader a doubt.
     return f" {op} ".join(_within(arg, 1 if op in IMPLICATIONS else 3) for arg in args)

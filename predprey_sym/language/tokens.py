@@ -62,13 +62,17 @@ def tokens(source: str) -> list[Token]:
         match = _TOKEN.match(source, position)
         if not match:
             character = source[position]
-            hint = _HINTS.get(character) or unicodedata.name(character, "a control character").lower()
+            hint = (
+                _HINTS.get(character) or unicodedata.name(character, "a control character").lower()
+            )
             raise error_at(source, position, f"unexpected character {character!r} ({hint})")
         kind, text = match.lastgroup, match.group()
         if kind == "num":
             exponent = text.lower().rstrip("j").partition("e")[2]
             if len(text) > _LONGEST_NUMBER or abs(int(exponent or 0)) > _LONGEST_NUMBER:
-                raise error_at(source, position, f"a number may have at most {_LONGEST_NUMBER} digits")
+                raise error_at(
+                    source, position, f"a number may have at most {_LONGEST_NUMBER} digits"
+                )
             found.append(Token("num", text, position))
         elif kind == "name":
             found.append(Token("name", plain_name(text), position))

@@ -9,7 +9,14 @@ from math import comb
 from ..errors import InputError, suggestion
 from .records import Spec
 from .syntax import (
-    COUNTING, ELEMENTARY, FUNCTIONS, IMPLICATIONS, LINEAR_TERMS, SYSTEM_PREDICATES, Node, name,
+    COUNTING,
+    ELEMENTARY,
+    FUNCTIONS,
+    IMPLICATIONS,
+    LINEAR_TERMS,
+    SYSTEM_PREDICATES,
+    Node,
+    name,
 )  # fmt: skip
 from .text import as_text
 
@@ -28,13 +35,17 @@ def quoted(node: Node) -> str:
 def _describe(shape: Shape) -> str:
     if not shape:
         return "a condition" if shape is None else "a number"
-    return f"a list of {shape[0]}" if len(shape) == 1 else f"a {' by '.join(map(str, shape))} matrix"
+    return (
+        f"a list of {shape[0]}" if len(shape) == 1 else f"a {' by '.join(map(str, shape))} matrix"
+    )
 
 
 def require(node: Node, spec: Spec, wanted: Shape) -> None:
     found = shape_of(node, spec)
     if found != wanted:
-        raise InputError(f"{quoted(node)} is {_describe(found)}, where {_describe(wanted)} is needed")
+        raise InputError(
+            f"{quoted(node)} is {_describe(found)}, where {_describe(wanted)} is needed"
+        )
 
 
 def _equilibrium(node: Node, spec: Spec) -> None:
@@ -64,7 +75,9 @@ def shape_of(node: Node, spec: Spec) -> Shape:
     if op == "coord":
         _equilibrium(args[0], spec)
         if node.text not in spec.states:
-            raise InputError(f"in {quoted(node)}, '{node.text}' is not a state{suggestion(node.text, spec.states)}")
+            raise InputError(
+                f"in {quoted(node)}, '{node.text}' is not a state{suggestion(node.text, spec.states)}"
+            )
         return ()
     if op == "call":
         return _shape_of_call(node, spec)
@@ -94,7 +107,10 @@ def _shape_of_entry(node: Node, spec: Spec) -> Shape:
     shape = _quantity(whole, spec)
     if whole.is_call("eigenvalues"):
         raise InputError("eigenvalues come in no fixed order; compare the whole list")
-    fits = all(p.op == "num" and p.text.isdigit() and 1 <= int(p.text) <= n for p, n in zip(places, shape, strict=False))
+    fits = all(
+        p.op == "num" and p.text.isdigit() and 1 <= int(p.text) <= n
+        for p, n in zip(places, shape, strict=False)
+    )
     if len(places) > len(shape) or not fits:
         raise InputError(f"{quoted(node)} is not an entry of {_describe(shape)} (count from 1)")
     return shape[len(places) :]
@@ -104,19 +120,33 @@ def _shape_of_call(node: Node, spec: Spec) -> Shape:
     word, args, size = node.text, node.args, len(spec.states)
     if word not in FUNCTIONS:
         raise InputError(f"unknown function '{word}'{suggestion(word, FUNCTIONS)}")
-    allowed = {"hopf": (1, 2), "transcritical": (1, 2), "all_equilibria": range(1000)}.get(word, (1,))
-    allowed = (0,) if word in SYSTEM_PREDICATES else (0, 1) if word in ("jacobian", "trace", "det") else allowed
+    allowed = {"hopf": (1, 2), "transcritical": (1, 2), "all_equilibria": range(1000)}.get(
+        word, (1,)
+    )
+    allowed = (
+        (0,)
+        if word in SYSTEM_PREDICATES
+        else (0, 1)
+        if word in ("jacobian", "trace", "det")
+        else allowed
+    )
     if len(args) not in allowed:
-        raise InputError(f"in {quoted(node)}, '{word}' takes {' or '.join(map(str, allowed))} argument(s)")
+        raise InputError(
+            f"in {quoted(node)}, '{word}' takes {' or '.join(map(str, allowed))} argument(s)"
+        )
     if word in (*ELEMENTARY, "rate", "limit", "possible"):
         require(args[0], spec, None if word == "possible" else ())
         if word == "limit" and any(n in spec.states for n in args[0].names):
-            raise InputError(f"in {quoted(node)}, write each state as a function of time, as in limit(x(t))")
+            raise InputError(
+                f"in {quoted(node)}, write each state as a function of time, as in limit(x(t))"
+            )
         return None if word == "possible" else ()
     for arg in args if word in COUNTING else args[:1]:
         _equilibrium(arg, spec)
     if word not in COUNTING and len(args) == 2 and args[1] not in map(name, spec.parameters):
-        raise InputError(f"{quoted(args[1])} is not a parameter{suggestion(args[1].text, spec.parameters)}")
+        raise InputError(
+            f"{quoted(args[1])} is not a parameter{suggestion(args[1].text, spec.parameters)}"
+        )
     shapes = {"jacobian": (size, size), "eigenvalues": (size,), "charpoly": (size + 1,)}
     return shapes.get(word, () if word in (*LINEAR_TERMS, "count") else None)
 
@@ -162,16 +192,22 @@ def check_size(node: Node) -> tuple[int, int]:
         whole = min(int(abs(exponent)) + (exponent.denominator > 1), MOST_DEGREE + 1)
         degree, terms = max(1, sizes[0][0]) * whole, comb(sizes[0][1] + whole - 1, whole)
     if degree > MOST_DEGREE:
-        raise InputError(f"{quoted(node)} has too high an exponent (the limit is degree {MOST_DEGREE})")
+        raise InputError(
+            f"{quoted(node)} has too high an exponent (the limit is degree {MOST_DEGREE})"
+        )
     if terms > MOST_TERMS:
         variables = len({n for n in node.walk() if n.op in ("name", "coord", "call", "at")})
         terms = min(terms, comb(variables + degree, degree))
     if terms > MOST_TERMS:
-        raise InputError(f"{quoted(node)} is too large to multiply out (the limit is {MOST_TERMS:,} terms)")
+        raise InputError(
+            f"{quoted(node)} is too large to multiply out (the limit is {MOST_TERMS:,} terms)"
+        )
     return degree, terms
 
 
-def printed_number(node: Node) -> tuple[tuple[Fraction, Fraction], tuple[Fraction, Fraction]] | None:
+def printed_number(
+    node: Node,
+) -> tuple[tuple[Fraction, Fraction], tuple[Fraction, Fraction]] | None:
     """For a number as printed: its real and imaginary part, each with the unit of its last digit."""
     parts: dict[bool, tuple[Fraction, Fraction]] = {}
     for term in node.args if node.op == "sum" else (node,):
@@ -181,7 +217,11 @@ def printed_number(node: Node) -> tuple[tuple[Fraction, Fraction], tuple[Fractio
             return None
         imaginary, scale = digits.op == "imag", Fraction(1)
         for factor in scales:
-            power = constant_value(factor) if factor.op == "pow" and factor.args[0].text == "10" else None
+            power = (
+                constant_value(factor)
+                if factor.op == "pow" and factor.args[0].text == "10"
+                else None
+            )
             if factor == Node("imag", text="1") and not imaginary:
                 imaginary = True
             elif power is None:
@@ -206,5 +246,3 @@ def printed_last(left: Node, right: Node) -> tuple[Node, Node]:
         return all(map(printed_number, entries(side)))
 
     return (right, left) if printed(left) and not printed(right) else (left, right)
-
-

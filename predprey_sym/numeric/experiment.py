@@ -21,10 +21,14 @@ class Experiment(Probe):
         spec, random = self.spec, Random(0)
         named = [key for key, _ in spec.equilibria if f"{key}.{spec.states[0]}" in self.values]
         centre = [abs(float(x)) or 1.0 for x in self.point(named[0] if named else None)]
-        domain = conjunction(part for part in spec.expand(spec.assume).conjuncts if spec.is_plain(part))
+        domain = conjunction(
+            part for part in spec.expand(spec.assume).conjuncts if spec.is_plain(part)
+        )
         starts = (tuple(x * 10 ** random.uniform(-1.5, 1) for x in centre) for _ in range(200))
         inside = (s for s in starts if self.moved(list(map(mp.mpf, s))).holds(domain))
-        return [fate(self.flow, start, 8000) for start, _ in zip(inside, range(STARTS), strict=False)]
+        return [
+            fate(self.flow, start, 8000) for start, _ in zip(inside, range(STARTS), strict=False)
+        ]
 
     def otherwise(self, node: Node) -> Verdict:
         word = node.text
@@ -48,7 +52,15 @@ class Experiment(Probe):
 
     def _cycles(self, name: str, unique: bool) -> Verdict:
         centre = np.array([float(x) for x in self.point(name)])
-        around = [e for e in self.fates if e.kind == "oscillation" and np.all((e.low <= centre) & (centre <= e.high))]
+        around = [
+            e
+            for e in self.fates
+            if e.kind == "oscillation" and np.all((e.low <= centre) & (centre <= e.high))
+        ]
         # Different starts reach the same orbit only if it is isolated; round a centre they do not.
-        same = [e for e in around if np.allclose([e.low, e.high], [around[0].low, around[0].high], rtol=0.02, atol=1e-9)]
+        same = [
+            e
+            for e in around
+            if np.allclose([e.low, e.high], [around[0].low, around[0].high], rtol=0.02, atol=1e-9)
+        ]
         return len(same) >= (len(self.fates) if unique else 2) or None

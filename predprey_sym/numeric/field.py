@@ -24,7 +24,9 @@ _PRECISE = {name: getattr(mp, name) for name in ("exp", "log", "sqrt", "mpf", "p
 class Lambdified:
     """Each function takes the states and then the parameters; the Jacobian comes row by row."""
 
-    def __init__(self, states: tuple[str, ...], parameters: tuple[str, ...], equations: tuple[Node, ...]) -> None:
+    def __init__(
+        self, states: tuple[str, ...], parameters: tuple[str, ...], equations: tuple[Node, ...]
+    ) -> None:
         # lambdify generates source code, so no name of the user's may reach it.
         symbols = {key: sympy.Symbol(f"v{i}") for i, key in enumerate((*states, *parameters))}
         self.arguments = list(symbols.values())
@@ -32,7 +34,9 @@ class Lambdified:
         self.entries = [f.diff(symbols[x]) for f in self.right_sides for x in states]
 
     def _compiled(self, expressions: list[Any], modules: Any) -> Callable[..., list[Any]]:
-        function: Callable[..., list[Any]] = sympy.lambdify(self.arguments, expressions, modules, docstring_limit=0)
+        function: Callable[..., list[Any]] = sympy.lambdify(
+            self.arguments, expressions, modules, docstring_limit=0
+        )
         return function
 
     @cached_property
@@ -84,7 +88,9 @@ class Flow:
         except (ValueError, TypeError, ZeroDivisionError):
             # A step may overshoot zero, where a root or a logarithm is not real.
             pairs = zip(self.spec.states, state, strict=True)
-            inside = [float(x) if key in self.spec.real else max(float(x), 1e-300) for key, x in pairs]
+            inside = [
+                float(x) if key in self.spec.real else max(float(x), 1e-300) for key, x in pairs
+            ]
             try:
                 return [float(v) for v in function(*inside, *self.parameters)]
             except (ValueError, TypeError) as error:

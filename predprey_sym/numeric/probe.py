@@ -94,10 +94,16 @@ class Probe:
         return [self.values[f"{name}.{x}" if name else x] for x in self.spec.states]
 
     def moved(self, point: Sequence[Any], **others: Any) -> Probe:
-        return replace(self, values={**self.values, **dict(zip(self.spec.states, point, strict=True)), **others})
+        return replace(
+            self,
+            values={**self.values, **dict(zip(self.spec.states, point, strict=True)), **others},
+        )
 
     def _evaluated(self, function: Any, point: Sequence[Any]) -> list[Any]:
-        return [mp.mpmathify(v) for v in function(*point, *(self.values[p] for p in self.spec.parameters))]
+        return [
+            mp.mpmathify(v)
+            for v in function(*point, *(self.values[p] for p in self.spec.parameters))
+        ]
 
     def field_at(self, point: Sequence[Any]) -> list[Any]:
         return self._evaluated(lambdified(self.spec).precise_field, point)
@@ -116,7 +122,9 @@ class Probe:
                 (a, b), (c, d) = matrix
                 found = [(a + d + side * mp.sqrt((a - d) ** 2 + 4 * b * c)) / 2 for side in (1, -1)]
             else:
-                found = [matrix[0][0]] if len(matrix) == 1 else mp.eig(mp.matrix(matrix), right=False)
+                found = (
+                    [matrix[0][0]] if len(matrix) == 1 else mp.eig(mp.matrix(matrix), right=False)
+                )
             self._spectra[name] = list(found)
         return self._spectra[name]
 
@@ -135,7 +143,11 @@ class Probe:
         if op == "name":
             if node.text in dict(self.spec.equilibria):
                 return self.point(node.text)
-            return self.values[node.text] if node.text in self.values else {"pi": mp.pi, "oo": mp.inf}[node.text]
+            return (
+                self.values[node.text]
+                if node.text in self.values
+                else {"pi": mp.pi, "oo": mp.inf}[node.text]
+            )
         if op == "coord":
             return self.values[f"{node.args[0].text}.{node.text}"]
         if op == "at":
@@ -159,19 +171,28 @@ class Probe:
             if word in ("eigenvalues", "charpoly"):
                 roots, coefficients = self.eigenvalues(str(name)), [mp.mpf(1)]
                 for root in roots:
-                    coefficients = [a - root * b for a, b in zip([*coefficients, 0], [0, *coefficients], strict=True)]
+                    coefficients = [
+                        a - root * b
+                        for a, b in zip([*coefficients, 0], [0, *coefficients], strict=True)
+                    ]
                 return roots if word == "eigenvalues" else [mp.re(c) for c in coefficients]
             matrix = self.jacobian(name)
             if word == "jacobian":
                 return matrix
-            return _determinant(matrix) if word == "det" else sum(row[i] for i, row in enumerate(matrix))
+            return (
+                _determinant(matrix)
+                if word == "det"
+                else sum(row[i] for i, row in enumerate(matrix))
+            )
         if word == "rate":
             if any(part.op == "at" and "t" in part.names for part in node.walk()):
                 raise Unavailable
             here = self.point()
             speeds = self.field_at(here)
             ahead, behind = (
-                self.moved([x + h * v for x, v in zip(here, speeds, strict=True)], t=self.values["t"] + h).value(node.args[0])
+                self.moved(
+                    [x + h * v for x, v in zip(here, speeds, strict=True)], t=self.values["t"] + h
+                ).value(node.args[0])
                 for h in (_STEP, -_STEP)
             )
             return (ahead - behind) / (2 * _STEP)
@@ -191,7 +212,9 @@ class Probe:
         if not self.simulates or mp.im(time) or not 0 < time < 1e12:
             raise Unavailable
         start = list(map(float, self.start))
-        rough, fine = (integrate(self.flow, start, [0, float(time)], rtol, 4000) for rtol in (1e-9, 1e-11))
+        rough, fine = (
+            integrate(self.flow, start, [0, float(time)], rtol, 4000) for rtol in (1e-9, 1e-11)
+        )
         trusted = np.allclose(rough.states[-1], fine.states[-1], rtol=_COARSE / 10, atol=0)
         if rough.failure or fine.failure or not trusted:
             raise Unavailable
@@ -201,10 +224,17 @@ class Probe:
         if not self.simulates:
             raise Unavailable
         end = fate(self.flow, tuple(map(float, self.start)))
-        settled = node.rewritten(lambda n: Node("name", text=n.text) if n.op == "at" and n.args[0].text == "t" else None)
+        settled = node.rewritten(
+            lambda n: Node("name", text=n.text) if n.op == "at" and n.args[0].text == "t" else None
+        )
         if end.kind == "rest" and "t" not in settled.names:
             return self.moved([mp.mpf(x) for x in end.low]).value(settled)
-        if end.kind == "unbounded" and self.lenient and settled.text in self.spec.states and end.high[self.spec.states.index(settled.text)] > 1e50:
+        if (
+            end.kind == "unbounded"
+            and self.lenient
+            and settled.text in self.spec.states
+            and end.high[self.spec.states.index(settled.text)] > 1e50
+        ):
             return mp.inf
         raise Unavailable
 
@@ -243,7 +273,13 @@ class Probe:
             orders = [list(order) for order in permutations(a)]
         if relation == "~=":
             shown = entries(right) if self.tolerance is None else [right] * len(flat(b))
-            return either(both(self._near(*triple, slack / 1000) for triple in zip(flat(o), flat(b), shown, strict=False)) for o in orders)
+            return either(
+                both(
+                    self._near(*triple, slack / 1000)
+                    for triple in zip(flat(o), flat(b), shown, strict=False)
+                )
+                for o in orders
+            )
 
         def related(x: Any, y: Any) -> Verdict:
             verdict = _related(x, relation, y, slack)
@@ -254,7 +290,9 @@ class Probe:
     def _near(self, value: Any, target: Any, shown: Node, slack: float) -> Verdict:
         slack = max(slack, _FINE)
         if self.tolerance is not None:
-            return _related(abs(value - target), "<", precise(self.tolerance) * (abs(target) or 1), slack)
+            return _related(
+                abs(value - target), "<", precise(self.tolerance) * (abs(target) or 1), slack
+            )
         digits = printed_number(shown)
         if digits is None:
             return None
@@ -262,7 +300,10 @@ class Probe:
         for part, (printed, unit) in zip((mp.re(value), mp.im(value)), digits, strict=True):
             size = -part if printed < 0 else part
             low = abs(printed) - unit / 2 if printed else -unit
-            verdicts += [_related(size, ">", precise(low), slack), _related(size, "<", precise(abs(printed) + unit), slack)]
+            verdicts += [
+                _related(size, ">", precise(low), slack),
+                _related(size, "<", precise(abs(printed) + unit), slack),
+            ]
         return both(verdicts)
 
     def _rough_eigenvalues(self, name: str) -> list[Any]:
@@ -281,7 +322,10 @@ class Probe:
         rising = [None if abs(mp.re(z)) < margin else bool(mp.re(z) > 0) for z in roots]
         turning = [bool(abs(mp.im(z)) > margin) for z in roots]
         if word in ("stable", "unstable"):
-            confined = any(n.op == "compare" and "==" in n.text for n in self.spec.expand(self.spec.assume).walk())
+            confined = any(
+                n.op == "compare" and "==" in n.text
+                for n in self.spec.expand(self.spec.assume).walk()
+            )
             growing = None if confined and either(rising) else either(rising)
             return growing if word == "unstable" else opposite(growing)
         if word == "saddle":
@@ -289,7 +333,11 @@ class Probe:
         if word == "node":
             return both([not any(turning), either([both(rising), both(map(opposite, rising))])])
         if word == "focus":
-            return either((None if up is None else True) for up, turns in zip(rising, turning, strict=True) if turns)
+            return either(
+                (None if up is None else True)
+                for up, turns in zip(rising, turning, strict=True)
+                if turns
+            )
         # The other words need an eigenvalue on the axis, which floating point can only rule out.
         return None if None in rising else False
 

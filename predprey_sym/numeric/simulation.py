@@ -26,9 +26,19 @@ class Run:
     failure: Literal["blow-up", "undefined", "steps"] | None = None
 
 
-def integrate(flow: Flow, start: Sequence[float], times: Sequence[float], rtol: float = 1e-10, most_steps: int = 20_000, every_step: bool = False) -> Run:
+def integrate(
+    flow: Flow,
+    start: Sequence[float],
+    times: Sequence[float],
+    rtol: float = 1e-10,
+    most_steps: int = 20_000,
+    every_step: bool = False,
+) -> Run:
     """The solution at `times`, which rise from that of `start`; or at the solver's own steps."""
-    floor = [_FLOOR if x > 0 and key not in flow.spec.real else 1e-13 for key, x in zip(flow.spec.states, start, strict=True)]
+    floor = [
+        _FLOOR if x > 0 and key not in flow.spec.real else 1e-13
+        for key, x in zip(flow.spec.states, start, strict=True)
+    ]
     run = _integrate(flow, start, times, rtol, floor, most_steps, every_step)
     if run.failure in ("steps", "undefined") and _FLOOR in floor:
         # Purely relative control stalls where a state reaches zero in finite time.
@@ -37,12 +47,22 @@ def integrate(flow: Flow, start: Sequence[float], times: Sequence[float], rtol: 
     return run
 
 
-def _integrate(flow: Flow, start: Sequence[float], times: Sequence[float], rtol: float, atol: list[float], most_steps: int, every_step: bool) -> Run:
+def _integrate(
+    flow: Flow,
+    start: Sequence[float],
+    times: Sequence[float],
+    rtol: float,
+    atol: list[float],
+    most_steps: int,
+    every_step: bool,
+) -> Run:
     from scipy.integrate import LSODA
 
     reached, rows = [times[0]], [np.array(start, float)]
     failure: Literal["blow-up", "undefined", "steps"] | None = "steps"
-    solver = LSODA(lambda _, x: flow.field(x), times[0], rows[0].copy(), times[-1], rtol=rtol, atol=atol)
+    solver = LSODA(
+        lambda _, x: flow.field(x), times[0], rows[0].copy(), times[-1], rtol=rtol, atol=atol
+    )
     last = times[0], rows[0]
     with warnings.catch_warnings(action="ignore"):
         for _ in range(most_steps):
@@ -52,7 +72,9 @@ def _integrate(flow: Flow, start: Sequence[float], times: Sequence[float], rtol:
                 failure = "blow-up" if isinstance(error, OverflowError) else "undefined"
                 break
             size = np.abs(solver.y).max()
-            stalled = solver.status == "failed" or (solver.t <= last[0] and solver.status != "finished")
+            stalled = solver.status == "failed" or (
+                solver.t <= last[0] and solver.status != "finished"
+            )
             if stalled or not size < _HUGE:
                 failure = "undefined" if size < 1e6 * (1 + np.abs(rows[0]).max()) else "blow-up"
                 break
@@ -90,7 +112,9 @@ def attracting_rest(flow: Flow, state: Any, scale: Any) -> Any:
         with np.errstate(all="raise", under="ignore"):
             for _ in range(4):
                 matrix = np.array(flow.jacobian(point))[np.ix_(live, live)]
-                point[live] -= np.linalg.lstsq(matrix, np.array(flow.field(point))[live], rcond=1e-13)[0]
+                point[live] -= np.linalg.lstsq(
+                    matrix, np.array(flow.field(point))[live], rcond=1e-13
+                )[0]
                 if np.any(np.abs(point - state) > 1e-5 * scale):
                     return None
             speeds = np.linalg.eigvals(matrix).real if len(live) else np.zeros(1)
@@ -123,7 +147,9 @@ def fate(flow: Flow, start: tuple[float, ...], most_steps: int = 20_000) -> Fate
         scale, least = np.maximum(scale, np.abs(run.states).max(axis=0)), min(least, low.min())
         most_steps -= len(run.times)
         if run.failure or most_steps <= 0:
-            kind: Literal["unbounded", "unknown"] = "unbounded" if run.failure == "blow-up" else "unknown"
+            kind: Literal["unbounded", "unknown"] = (
+                "unbounded" if run.failure == "blow-up" else "unknown"
+            )
             return Fate(kind, tuple(low), tuple(high), now, least)
         rest = attracting_rest(flow, state, np.maximum(np.abs(state), 1e-2 * scale))
         if rest is not None:
@@ -131,6 +157,10 @@ def fate(flow: Flow, start: tuple[float, ...], most_steps: int = 20_000) -> Fate
         turns = (np.diff(np.sign(np.diff(run.states, axis=0)), axis=0) < 0).sum(axis=0).max()
         span = high - low
         drift = np.abs(low - earlier[0]) + np.abs(high - earlier[1])
-        if turns >= 4 and np.all(drift <= 2e-3 * span + 1e-9 * scale) and np.any(span > 1e-6 * scale):
+        if (
+            turns >= 4
+            and np.all(drift <= 2e-3 * span + 1e-9 * scale)
+            and np.any(span > 1e-6 * scale)
+        ):
             return Fate("oscillation", tuple(low), tuple(high), now, least)
     return Fate("unknown", tuple(low), tuple(high), now, least)

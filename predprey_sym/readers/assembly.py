@@ -31,7 +31,9 @@ def located(place: str) -> Iterator[None]:
 def checked_name(text: str) -> str:
     text = text.strip()
     if not re.fullmatch(NAME, text):
-        raise InputError(f"{text[:40]!r} cannot be a name: use letters, digits and '_', starting with a letter")
+        raise InputError(
+            f"{text[:40]!r} cannot be a name: use letters, digits and '_', starting with a letter"
+        )
     if text in RESERVED:
         raise InputError(f"'{text}' is reserved, and cannot be used as a name")
     return plain_name(text)
@@ -44,7 +46,9 @@ def _extent(node: Node, known: Mapping[str, tuple[int, int]]) -> tuple[int, int]
     inner = [_extent(arg, known) for arg in node.args]
     leaves, depth = sum(n for n, _ in inner) or 1, 1 + max((d for _, d in inner), default=0)
     if leaves > MOST_LEAVES or depth > MOST_DEPTH:
-        raise InputError(f"written out, this is too large (the limits are {MOST_LEAVES:,} symbols and {MOST_DEPTH} levels)")
+        raise InputError(
+            f"written out, this is too large (the limits are {MOST_LEAVES:,} symbols and {MOST_DEPTH} levels)"
+        )
     return leaves, depth
 
 
@@ -62,7 +66,9 @@ def _in_order(definitions: Mapping[str, Node], place: Locator) -> Assignments:
         return tuple((key, definitions[key]) for key in TopologicalSorter(uses).static_order())
     except CycleError as error:
         cycle = error.args[1][::-1]
-        raise InputError(f"{place(cycle[0])}: circular definition: {' uses '.join(cycle[:12])}") from None
+        raise InputError(
+            f"{place(cycle[0])}: circular definition: {' uses '.join(cycle[:12])}"
+        ) from None
 
 
 def _check_equation(node: Node) -> None:
@@ -70,8 +76,12 @@ def _check_equation(node: Node) -> None:
         if part == name("t") or part.op == "at":
             raise InputError("the equation depends on time itself; explicit time is not supported")
         if part.is_call("abs"):
-            raise InputError("abs() makes the model piecewise, and piecewise terms are not supported")
-        plain = part.op in ("num", "name", "sum", "mul", "neg", "inv", "pow") or part.is_call(*ELEMENTARY)
+            raise InputError(
+                "abs() makes the model piecewise, and piecewise terms are not supported"
+            )
+        plain = part.op in ("num", "name", "sum", "mul", "neg", "inv", "pow") or part.is_call(
+            *ELEMENTARY
+        )
         if not plain or (part.op == "name" and part.text in RESERVED):
             conditional = part.op in ("compare", "if", "only if", "iff")
             cause = "; piecewise terms are not supported" if conditional else ""
@@ -81,11 +91,15 @@ def _check_equation(node: Node) -> None:
     check_size(node)
 
 
-def assemble(equations: Mapping[str, Node], definitions: Mapping[str, Node], place: Locator) -> Spec:
+def assemble(
+    equations: Mapping[str, Node], definitions: Mapping[str, Node], place: Locator
+) -> Spec:
     """A model from its equations, with abbreviations written out and limits enforced."""
     states = tuple(equations)
     if len(states) > MOST_STATES:
-        raise InputError(f"{place(states[MOST_STATES])}: too many states ({len(states)}; the limit is {MOST_STATES})")
+        raise InputError(
+            f"{place(states[MOST_STATES])}: too many states ({len(states)}; the limit is {MOST_STATES})"
+        )
     for key in definitions.keys() & equations.keys():
         raise InputError(f"{place(key)}: '{key}' is both a state and an abbreviation")
     ordered = _in_order(definitions, place)
@@ -116,11 +130,17 @@ def picking_condition(node: Node, spec: Spec) -> Node:
     """The condition that picks out an equilibrium, from a condition or a list of coordinates."""
     if node.op == "list":
         if len(node.args) != len(spec.states):
-            raise InputError(f"there are {len(node.args)} coordinates for {len(spec.states)} states")
-        node = conjunction(compare(name(s), "==", c) for s, c in zip(spec.states, node.args, strict=True))
+            raise InputError(
+                f"there are {len(node.args)} coordinates for {len(spec.states)} states"
+            )
+        node = conjunction(
+            compare(name(s), "==", c) for s, c in zip(spec.states, node.args, strict=True)
+        )
     checked(node, spec, None)
     if not spec.is_plain(spec.expand(node)):
-        raise InputError("an equilibrium is picked out by comparisons of states and parameters alone")
+        raise InputError(
+            "an equilibrium is picked out by comparisons of states and parameters alone"
+        )
     return node
 
 
@@ -130,9 +150,19 @@ def assignment(key: str, node: Node, spec: Spec, is_start: bool) -> tuple[str, N
     known: Collection[str] = spec.states if is_start else (*spec.parameters, *spec.symbols)
     if key not in known:
         misplaced = key in (*spec.states, *spec.parameters)
-        hint = f"; give it under '{'values' if is_start else 'start'}'" if misplaced else suggestion(key, known)
-        raise InputError(f"'{key}' is not a {'state' if is_start else 'parameter'} of the model{hint}")
-    if set(node.names) - {"pi"} or not spec.is_plain(node) or any(n.op == "imag" for n in node.walk()):
+        hint = (
+            f"; give it under '{'values' if is_start else 'start'}'"
+            if misplaced
+            else suggestion(key, known)
+        )
+        raise InputError(
+            f"'{key}' is not a {'state' if is_start else 'parameter'} of the model{hint}"
+        )
+    if (
+        set(node.names) - {"pi"}
+        or not spec.is_plain(node)
+        or any(n.op == "imag" for n in node.walk())
+    ):
         raise InputError(f"the value of '{key}' must be a real number, not {quoted(node)}")
     return key, checked(node, Spec((), ()), ())
 
@@ -147,7 +177,17 @@ def lost_products(spec: Spec) -> tuple[str, ...]:
         for state in spec.states:
             rests = [r for r in (word.removesuffix(state), word.removeprefix(state)) if r != word]
             for rest in rests:
-                if rest in everything or rest in GREEK_NAMES or re.fullmatch(r"[A-Za-z]\d*", rest) or (rest.isalpha() and rest[1:] in spec.states):
+                if (
+                    rest in everything
+                    or rest in GREEK_NAMES
+                    or re.fullmatch(r"[A-Za-z]\d*", rest)
+                    or (rest.isalpha() and rest[1:] in spec.states)
+                ):
                     pair = f"{rest}*{state}" if word.endswith(state) else f"{state}*{rest}"
-                    warnings.append((word, f"'{word}' is read as one parameter; if it is a product, write {pair}"))
+                    warnings.append(
+                        (
+                            word,
+                            f"'{word}' is read as one parameter; if it is a product, write {pair}",
+                        )
+                    )
     return tuple(dict(warnings).values())

@@ -15,7 +15,15 @@ from ..language.parser import Scope
 from ..language.records import Assignments, Claim, Document, Example, Spec, overridden
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, conjunction, listed
 from ..language.validation import constant_value
-from .assembly import assemble, assignment, checked, checked_name, located, lost_products, picking_condition
+from .assembly import (
+    assemble,
+    assignment,
+    checked,
+    checked_name,
+    located,
+    lost_products,
+    picking_condition,
+)
 from .formulas import derivative_of, read_formula, without_left_side
 from .toml_text import Key, key_lines, parse_toml
 
@@ -43,8 +51,17 @@ class ClaimFile:
         self.scope = Scope()
         self.names: frozenset[str] = frozenset()
 
+    @classmethod
+    def about(cls, spec: Spec, source: str) -> ClaimFile:
+        """A reader of further claims about a model that is already known."""
+        reader = cls(source, {})
+        reader.scope, reader.names = Scope(spec.states), spec.taken
+        return reader
+
     def place(self, *key: str | int) -> str:
-        line = next((self.lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.lines), None)
+        line = next(
+            (self.lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.lines), None
+        )
         label = " ".join(str(part + 1) if isinstance(part, int) else part[:40] for part in key)
         return self.source + (f":{line}" if line else "") + (f": {label}" if label else "")
 
@@ -80,7 +97,9 @@ class ClaimFile:
             return TRUE_NODE if value else FALSE_NODE
         if isinstance(value, list) and value:
             return listed(self.formula(entry) for entry in value)
-        if not isinstance(value, str | int | Decimal) or (isinstance(value, Decimal) and not value.is_finite()):
+        if not isinstance(value, str | int | Decimal) or (
+            isinstance(value, Decimal) and not value.is_finite()
+        ):
             raise InputError("expected a formula between double quotes, or a finite number")
         return read_formula(str(value), scope or self.scope, self.names)
 
@@ -104,13 +123,17 @@ class ClaimFile:
                     if word in keys:
                         raise InputError(f"'{word}' is already a state or an abbreviation")
                     if section == "model" and word in _TOP and isinstance(table[key], list | dict):
-                        raise InputError(f"'{word}' belongs at the top of the file, before any [table]")
+                        raise InputError(
+                            f"'{word}' belongs at the top of the file, before any [table]"
+                        )
                     keys[word] = section, key
         states = [word for word, key in keys.items() if key[0] == "model"]
         helpers: dict[str, tuple[tuple[str, ...], Node]] = {}
         self.scope, self.names = Scope(states, helpers), frozenset(keys)
         parsed: dict[str, Node] = {}
-        for word, (section, key) in sorted(keys.items(), key=lambda item: "(" not in str(item[1][1]) or item[0] in states):
+        for word, (section, key) in sorted(
+            keys.items(), key=lambda item: "(" not in str(item[1][1]) or item[0] in states
+        ):
             with self.at(section, key):
                 if section == "model":
                     given = without_left_side(model[key], word)
@@ -121,7 +144,9 @@ class ClaimFile:
                 else:
                     parsed[word] = self.formula(define[key])
         definitions = {word: node for word, node in parsed.items() if word not in states}
-        spec = assemble({s: parsed[s] for s in states}, definitions, lambda word: self.place(*keys[word]))
+        spec = assemble(
+            {s: parsed[s] for s in states}, definitions, lambda word: self.place(*keys[word])
+        )
         spec = self.with_names(spec, top)
         for word, node in spec.definitions:
             with self.at(*keys[word]):
@@ -131,12 +156,20 @@ class ClaimFile:
     def with_names(self, spec: Spec, top: dict[str, Any]) -> Spec:
         symbols, real = self.name_list(top, "symbols"), self.name_list(top, "real")
         for word in {*symbols} & (spec.taken - {*spec.parameters}):
-            raise InputError(f"{self.place('symbols')}: '{word}' is already a state or an abbreviation")
-        spec = replace(spec, symbols=tuple(s for s in symbols if s not in spec.parameters), real=frozenset(real))
+            raise InputError(
+                f"{self.place('symbols')}: '{word}' is already a state or an abbreviation"
+            )
+        spec = replace(
+            spec,
+            symbols=tuple(s for s in symbols if s not in spec.parameters),
+            real=frozenset(real),
+        )
         signed = (*spec.states, *spec.parameters, *spec.symbols)
         for word in real:
             if word not in signed:
-                raise InputError(f"{self.place('real')}: unknown name '{word}'{suggestion(word, signed)}")
+                raise InputError(
+                    f"{self.place('real')}: unknown name '{word}'{suggestion(word, signed)}"
+                )
         self.names = spec.taken
         equilibria = {}
         for key, value in self.table(top.get("equilibria", {}), "equilibria").items():
@@ -158,54 +191,87 @@ class ClaimFile:
     def narrowed(self, spec: Spec, table: dict[str, Any], *key: str | int) -> Spec:
         with self.at(*key, "assume"):
             given = table.get("assume", [])
-            parts = [checked(self.formula(part), spec, None) for part in (given if isinstance(given, list) else [given])]
+            parts = [
+                checked(self.formula(part), spec, None)
+                for part in (given if isinstance(given, list) else [given])
+            ]
         values, start = (self.numbers(table, spec, *key, word) for word in ("values", "start"))
         return spec.narrowed(conjunction(parts), values, start)
 
     def document(self, data: dict[str, Any]) -> Document:
         top = self.table(data, allowed=_TOP)
         if top.get("format", FORMAT) != FORMAT:
-            raise InputError(f"{self.place('format')}: this release reads format {FORMAT}, not {str(top['format'])[:20]!r}")
+            raise InputError(
+                f"{self.place('format')}: this release reads format {FORMAT}, not {str(top['format'])[:20]!r}"
+            )
         spec = self.narrowed(self.model(top), top)
         examples = {}
         for key, value in self.table(top.get("example", {}), "example").items():
             table = self.table(value, "example", key, allowed=("values", "start"))
-            examples[key] = Example(key, *(self.numbers(table, spec, "example", key, w) for w in ("values", "start")))
+            examples[key] = Example(
+                key, *(self.numbers(table, spec, "example", key, w) for w in ("values", "start"))
+            )
         tables = top.get("claim", [])
         if not isinstance(tables, list):
-            raise InputError(f"{self.place('claim')}: each claim starts with [[claim]], in double brackets")
+            raise InputError(
+                f"{self.place('claim')}: each claim starts with [[claim]], in double brackets"
+            )
         if len(tables) > MOST_CLAIMS:
-            raise InputError(f"{self.place('claim', MOST_CLAIMS)}: too many claims (the limit is {MOST_CLAIMS:,})")
+            raise InputError(
+                f"{self.place('claim', MOST_CLAIMS)}: too many claims (the limit is {MOST_CLAIMS:,})"
+            )
         claims: dict[str, Claim] = {}
         for index, table in enumerate(tables):
             claim = self.claim(table, index, spec, examples)
             if claims.setdefault(claim.id, claim) is not claim:
-                raise InputError(f"{self.place('claim', index, 'id')}: the id {claim.id!r} is used twice")
+                raise InputError(
+                    f"{self.place('claim', index, 'id')}: the id {claim.id!r} is used twice"
+                )
         title, citation = self.text(top, "title"), self.text(top, "citation")
-        return Document(self.source, spec, title, citation, (*examples.values(),), (*claims.values(),), lost_products(spec))
+        return Document(
+            self.source,
+            spec,
+            title,
+            citation,
+            (*examples.values(),),
+            (*claims.values(),),
+            lost_products(spec),
+        )
 
     def claim(self, given: Any, index: int, spec: Spec, examples: dict[str, Example]) -> Claim:
         key = "claim", index
         table = self.table(given, *key, allowed=_CLAIM)
-        label, where, note, unchecked, example = (self.text(table, *key, w) for w in ("id", "where", "note", "unchecked", "example"))
+        label, where, note, unchecked, example = (
+            self.text(table, *key, w) for w in ("id", "where", "note", "unchecked", "example")
+        )
         if ("says" in table) == (unchecked is not None):
             raise InputError(f"{self.place(*key)}: a claim has either 'says' or 'unchecked'")
         if example is not None:
             if example not in examples:
-                raise InputError(f"{self.place(*key, 'example')}: there is no example {example!r}{suggestion(example, examples)}")
+                raise InputError(
+                    f"{self.place(*key, 'example')}: there is no example {example!r}{suggestion(example, examples)}"
+                )
             chosen = examples[example]
-            spec = replace(spec, values=overridden(spec.values, chosen.values), start=overridden(spec.start, chosen.start))
+            spec = replace(
+                spec,
+                values=overridden(spec.values, chosen.values),
+                start=overridden(spec.start, chosen.start),
+            )
         spec = self.narrowed(spec, table, *key)
         nodes: dict[str, Node] = {}
         for word in ("says", "lyapunov", "dulac", "tolerance"):
             if word in table:
                 with self.at(*key, word):
-                    nodes[word] = checked(self.formula(table[word]), spec, None if word == "says" else ())
+                    nodes[word] = checked(
+                        self.formula(table[word]), spec, None if word == "says" else ()
+                    )
         tolerance: Fraction | None = None
         if "tolerance" in nodes:
             tolerance = constant_value(nodes["tolerance"])
             if tolerance is None or tolerance < 0:
-                raise InputError(f"{self.place(*key, 'tolerance')}: expected a number that is not negative")
+                raise InputError(
+                    f"{self.place(*key, 'tolerance')}: expected a number that is not negative"
+                )
         says = table["says"] if isinstance(table.get("says"), str) else None
         return Claim(
             label or str(index + 1), spec, says, nodes.get("says"), where, note, unchecked, tolerance,

@@ -15,7 +15,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_TEXT = {b"%PDF": "a PDF; save its text or use its LaTeX source", b"PK\x03\x04": "an archive or an office document", b"{\\rtf": "rich text", b"\x1f\x8b": "compressed"}
+_NOT_TEXT = {
+    b"%PDF": "a PDF; save its text or use its LaTeX source",
+    b"PK\x03\x04": "an archive or an office document",
+    b"{\\rtf": "rich text",
+    b"\x1f\x8b": "compressed",
+}
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\x0c]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad\x1a]")
 
@@ -51,7 +56,9 @@ def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
             raise InputError(f"{path}: not valid {encoding.upper()} ({error.reason})") from None
         line = data.count(b"\n", 0, error.start) + 1
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        warnings.append(f"line {line} is not UTF-8, so the file was read as Windows-1252; if letters look wrong, save it as UTF-8")
+        warnings.append(
+            f"line {line} is not UTF-8, so the file was read as Windows-1252; if letters look wrong, save it as UTF-8"
+        )
     if "\0" in text:
         raise InputError(f"{path}: this is not plain text; it holds zero bytes")
     text = re.sub("\r\r?\n|[\r\u2028\u2029\x85]", "\n", text)

@@ -18,18 +18,24 @@ def bundled_names() -> list[str]:
 
 
 def _claim_files(folder: Path) -> list[Path]:
-    return sorted(p for p in folder.iterdir() if p.suffix.lower() == ".toml" and not p.name.startswith("."))
+    return sorted(
+        p for p in folder.iterdir() if p.suffix.lower() == ".toml" and not p.name.startswith(".")
+    )
 
 
 def files_of(target: str) -> list[Path]:
     """A path of the user's own wins over a bundled paper of the same name."""
-    inside = {p.relative_to(BUNDLED).as_posix().removesuffix(".toml"): p for p in BUNDLED.rglob("*")}
+    inside = {
+        p.relative_to(BUNDLED).as_posix().removesuffix(".toml"): p for p in BUNDLED.rglob("*")
+    }
     path, bundled = Path(target), inside.get(target.removesuffix(".toml").rstrip("/"))
     try:
         if not path.exists() or (bundled and path.is_dir() and not _claim_files(path)):
             if bundled is None:
                 nearby = [str(p) for p in path.parent.iterdir()] if path.parent.is_dir() else []
-                raise InputError(f"{target}: no such file, folder or bundled paper{suggestion(target, [*inside, *nearby])}")
+                raise InputError(
+                    f"{target}: no such file, folder or bundled paper{suggestion(target, [*inside, *nearby])}"
+                )
             path = bundled
         files = _claim_files(path) if path.is_dir() else [path]
     except OSError as error:

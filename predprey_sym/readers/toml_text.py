@@ -16,10 +16,10 @@ _PIECES = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 # Commands that TOML would silently read as a backspace, form feed, line end or tab.
-_LOOKS_ESCAPED = (
-    r"b(?:eta|egin|ar|ig+[lr]?)|frac|n(?:u|eq?|ot|abla)|r(?:ho|ight|m)|t(?:au|heta|imes|ext[a-z]*|frac|ilde|o)"
+_LOOKS_ESCAPED = r"b(?:eta|egin|ar|ig+[lr]?)|frac|n(?:u|eq?|ot|abla)|r(?:ho|ight|m)|t(?:au|heta|imes|ext[a-z]*|frac|ilde|o)"
+_LATEX = re.compile(
+    rf'\\(?:(?:{_LOOKS_ESCAPED})(?![a-z])|[^btnfr"\\uU\n ]|[ ]+\S|[uU](?![0-9A-Fa-f]{{4}}))'
 )
-_LATEX = re.compile(rf'\\(?:(?:{_LOOKS_ESCAPED})(?![a-z])|[^btnfr"\\uU\n ]|[ ]+\S|[uU](?![0-9A-Fa-f]{{4}}))')
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
 Key = tuple[str | int, ...]
 
@@ -48,7 +48,9 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         cause, shown = str(error).split(" (at ")[0], lines[line - 1].strip()[:100]
         unquoted = re.match(r"""[^=]+=\s*[^\s"'\[{]""", shown) and "overwrite" not in cause
         hint = "; formulas and text go between double quotes" if unquoted else ""
-        raise InputError(f"{source}:{line}: not valid TOML ({cause[:100].lower()}){hint}\n    {shown}") from None
+        raise InputError(
+            f"{source}:{line}: not valid TOML ({cause[:100].lower()}){hint}\n    {shown}"
+        ) from None
 
 
 def key_lines(text: str) -> dict[Key, int]:

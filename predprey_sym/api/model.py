@@ -1,0 +1,251 @@
+"""A model written with SymPy."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from ..derive.records import Sweep
+from ..errors import InputError
+from ..language.records import Document
+from ..language.symbolic import from_sympy, to_sympy
+from ..language.syntax import Node
+from ..language.tokens import plain_name
+from ..readers import options
+from ..readers.claim_file import ClaimFile
+from ..report.blocks import Block, model_blocks
+from ..running import DEFAULT_SECONDS, run_checks, run_derivation
+from .results import Analysis, Equilibrium, Result, Results, Typeset
+
+if TYPE_CHECKING:
+    from ..numeric.trajectory import Trajectory
+
+
+class _Symbols(dict[str, Any]):
+    """The user's symbols, under the names that the statement language gives them."""
+
+    def name(self, symbol: Any) -> str:
+        if isinstance(symbol, str):
+            return plain_name(symbol)
+        if not isinstance(symbol, sympy.Symbol | AppliedUndef):
+            raise InputError(f"expected a symbol or a name, but got {symbol!r}")
+        key = plain_name(re.sub(r"[\\{}]", "", symbol.name))
+        if self.setdefault(key, symbol) != symbol:
+            raise InputError(f"two different symbols are both called '{key}'")
+        return key
+
+    def node(self, value: Any, states: Sequence[str] = ()) -> Any:
+        """Text is left for the reader; anything else becomes syntax."""
+        if isinstance(value, str):
+            return value
+        if isinstance(value, list | tuple):
+            return [self.node(entry, states) for entry in value]
+        if isinstance(value, sympy.Basic | sympy.MatrixBase):
+            functions = [s for s in self.values() if isinstance(s, AppliedUndef)]
+            value = (
+                value.xreplace({f: sympy.Symbol(self.name(f)) for f in functions})
+                if functions
+                else value
+            )
+            own = [
+                s
+                for s in value.free_symbols
+                if isinstance(self.get(s.name), AppliedUndef) or "." in s.name
+            ]
+            value = value.xreplace(
+                {s: sympy.Symbol(self.name(s)) for s in value.free_symbols if s not in own}
+            )
+        return from_sympy(value.item() if hasattr(value, "dtype") else value, tuple(states))
+
+    def table(self, given: Mapping[Any, Any] | None) -> dict[str, Any]:
+        keys = [self.name(key) for key in given or {}]
+        return dict(zip(keys, map(self.node, (given or {}).values()), strict=True))
+
+
+class Model(Typeset):
+    """An autonomous system: each state with its time derivative, as a SymPy expression or as text.
+
+    The keywords mean what they do in a claim file. Parameters are positive and states non-negative
+    unless they are listed in `real`, whatever assumptions their symbols carry.
+
+    >>> x, r, k = sympy.symbols("x r k")
+    >>> [e.coordinates for e in Model({x: r*x*(1 - x/k)}).equilibria()]
+    [{x: 0}, {x: k}]
+    """
+
+    def __init__(
+        self, equations: Mapping[Any, Any], *, assume: Any = None, real: Iterable[Any] = (), symbols: Iterable[Any] = (),
+        define: Mapping[Any, Any] | None = None, equilibria: Mapping[Any, Any] | None = None,
+        values: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None,
+    ) -> None:  # fmt: skip
+        if not isinstance(equations, Mapping):
+            raise InputError("a model is a dict from each state to its time derivative")
+        known = _Symbols()
+        given = {
+            "model": equations,
+            "define": define,
+            "equilibria": equilibria,
+            "values": values,
+            "start": start,
+        }
+        tables: dict[str, Any] = {key: known.table(table) for key, table in given.items()}
+        tables |= {"real": list(map(known.name, real)), "symbols": list(map(known.name, symbols))}
+        tables |= {} if assume is None else {"assume": known.node(assume)}
+        self._adopt(ClaimFile("model", {}).document(tables), known)
+
+    def _adopt(self, document: Document, known: Mapping[str, Any]) -> Model:
+        spec = document.spec
+        self._document = document
+        self._symbols = _Symbols(
+            {
+                key: known.get(key, sympy.Symbol(key))
+                for key in (*spec.states, *spec.parameters, *spec.symbols)
+            }
+        )
+        return self
+
+    @classmethod
+    def _of(cls, document: Document, known: Mapping[str, Any]) -> Model:
+        return cls.__new__(cls)._adopt(document, known)
+
+    @property
+    def states(self) -> tuple[Any, ...]:
+        return tuple(self._symbols[key] for key in self._document.spec.states)
+
+    @property
+    def parameters(self) -> tuple[Any, ...]:
+        return tuple(self._symbols[key] for key in self._document.spec.parameters)
+
+    @property
+    def equations(self) -> dict[Any, Any]:
+        return {
+            x: to_sympy(node, self._symbols)
+            for x, node in zip(self.states, self._document.spec.equations, strict=True)
+        }
+
+    def with_values(
+        self, values: Mapping[Any, Any] | None = None, *, example: str | None = None
+    ) -> Model:
+        """The same model with these parameter values, and these initial values for states."""
+        reader = ClaimFile("model", {})
+        given = {key: reader.formula(value) for key, value in _Symbols().table(values).items()}
+        return Model._of(options.with_numbers(self._document, example, given), self._symbols)
+
+    def jacobian(self) -> Any:
+        """A SymPy matrix, with every parameter kept as a symbol."""
+        return sympy.Matrix(list(self.equations.values())).jacobian(self.states)
+
+    def equilibria(self) -> list[Equilibrium]:
+        """Every equilibrium in the domain. This runs in the calling process, with no time limit."""
+        from ..derive.survey import survey
+
+        return [
+            Equilibrium(entry, self._document.spec, self._symbols)
+            for entry in survey(self._document.spec)
+        ]
+
+    def _sweeps(self, vary: Mapping[Any, tuple[Any, Any]] | None) -> list[Sweep]:
+        reader = ClaimFile("model", {})
+        return [
+            options.sweep_between(key, *map(reader.formula, ends))
+            for key, ends in _Symbols().table(vary).items()
+        ]
+
+    def analyze(
+        self,
+        *,
+        steps: bool = False,
+        vary: Mapping[Any, tuple[Any, Any]] | None = None,
+        timeout: float = DEFAULT_SECONDS,
+        jobs: int | None = None,
+    ) -> Analysis:
+        """What `predprey analyze` finds. `vary={k: (0, 5)}` adds the bifurcations along one parameter."""
+        sweeps = self._sweeps(vary)
+        if len(sweeps) > 1:
+            raise InputError("a bifurcation analysis varies one parameter")
+        return Analysis(
+            run_derivation(self._document, steps, next(iter(sweeps), None), timeout, jobs),
+            steps,
+            self._symbols,
+        )
+
+    def check(
+        self,
+        says: Any,
+        *,
+        assume: Any = None,
+        tolerance: Any = None,
+        lyapunov: Any = None,
+        dulac: Any = None,
+        timeout: float = DEFAULT_SECONDS,
+    ) -> Result:
+        """The verdict on one statement, given as text or with SymPy, as in `Function("stable")(E2)`.
+
+        A model that names no equilibria of its own knows those of `equilibria()`.
+        """
+        spec, known = self._document.spec, _Symbols()
+        given = {
+            "says": says,
+            "assume": assume,
+            "tolerance": tolerance,
+            "lyapunov": lyapunov,
+            "dulac": dulac,
+        }
+        table = {
+            key: known.node(value, spec.states) for key, value in given.items() if value is not None
+        }
+        words = " ".join(
+            " ".join(v.names) if isinstance(v, Node) else str(v) for v in table.values()
+        )
+        if not spec.equilibria and re.search(r"\bE\d", words):
+            from ..derive.survey import survey
+
+            spec = replace(
+                spec, equilibria=tuple((entry.name, entry.where) for entry in survey(spec))
+            )
+        claim = ClaimFile.about(spec, "model").claim({"id": "claim", **table}, 0, spec, {})
+        return Results(
+            run_checks([replace(self._document, spec=spec, claims=(claim,))], timeout, 1)
+        )[0]
+
+    def simulate(self, until: float | None = None, *, points: int = 501) -> Trajectory:
+        """One solution: its `states`, `times`, `values` and `notes`, and `to_csv()`."""
+        from ..numeric.trajectory import simulate
+
+        return simulate(self._document.spec, until, points)
+
+    def plot(
+        self,
+        kind: str | None = None,
+        *,
+        ax: Any = None,
+        vary: Mapping[Any, tuple[Any, Any]] | None = None,
+        show: Sequence[Any] = (),
+        until: float | None = None,
+    ) -> Any:
+        """Draw a `series`, `phase`, `bifurcation` or `map` figure on `ax`, or on new axes, and return them."""
+        from ..plotting import plot
+
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots(figsize=(6.8, 4), layout="constrained")[1]
+        return plot(
+            self._document.spec,
+            kind,
+            ax,
+            self._sweeps(vary),
+            list(map(_Symbols().name, show)),
+            until,
+        )
+
+    def _blocks(self) -> list[Block]:
+        return list(model_blocks(self._document))
+
+    def __repr__(self) -> str:
+        return f"Model({self.equations})"

@@ -1,0 +1,60 @@
+"""Load papers, check them, and draft claim files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..language.records import Document
+from ..readers.loading import bundled_names, files_of, read_document
+from ..running import DEFAULT_SECONDS, run_checks
+from .model import Model
+from .results import Results
+
+
+class Paper:
+    """What `load` returns: the models of one file or folder, and the claims made about them."""
+
+    def __init__(self, documents: Sequence[Document]) -> None:
+        self._documents = documents
+        self.models = [Model._of(document, {}) for document in documents]
+
+    @property
+    def model(self) -> Model:
+        if len(self.models) > 1:
+            raise InputError(
+                f"this paper has {len(self.models)} models; use .models, or load one file"
+            )
+        return self.models[0]
+
+    def __repr__(self) -> str:
+        return f"<Paper {', '.join(d.source for d in self._documents)}: {sum(len(d.claims) for d in self._documents)} claims>"
+
+
+def load(source: str | os.PathLike[str]) -> Paper:
+    """Read a file, a folder of claim files, or a bundled paper such as "ashine"."""
+    return Paper([read_document(path) for path in files_of(os.fspath(source))])
+
+
+def check(
+    *papers: Paper | str | os.PathLike[str],
+    timeout: float = DEFAULT_SECONDS,
+    jobs: int | None = None,
+    proofs: bool = False,
+) -> Results:
+    """Check every claim, each within `timeout` seconds. With no paper, check the five bundled ones."""
+    loaded = [
+        paper if isinstance(paper, Paper) else load(paper) for paper in papers or bundled_names()
+    ]
+    return Results(
+        run_checks([d for paper in loaded for d in paper._documents], timeout, jobs, proofs=proofs)
+    )
+
+
+def draft(document: str | os.PathLike[str], folder: str | os.PathLike[str] = ".") -> list[Path]:
+    """Write a new claim file for each system of equations in a document, and return their paths."""
+    from ..drafting import write_drafts
+
+    return write_drafts(Path(document), Path(folder)).paths

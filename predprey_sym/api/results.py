@@ -1,0 +1,222 @@
+"""What the Python interface returns: SymPy objects in the user's symbols, typeset in Jupyter."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+from ..claims.results import Checked, Outcome
+from ..derive.records import Derivation, Entry
+from ..language.records import Spec
+from ..language.symbolic import to_sympy
+from ..language.syntax import Node
+from ..language.text import as_text
+from ..report.as_json import check_json, claim_json, derivation_json
+from ..report.audit import audit, claim_card
+from ..report.blocks import Block
+from ..report.derivation import derivation_blocks, entry_blocks
+from ..report.files import save_report
+from ..report.markdown import as_markdown
+from ..report.terminal import as_terminal
+from ..report.tex import as_tex
+from ..saving import save_audit
+
+
+class Typeset:
+    """Prints as the command line would, and typesets itself in a notebook."""
+
+    def _blocks(self) -> list[Block]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return as_terminal(self._blocks())
+
+    def _repr_markdown_(self) -> str:
+        return as_markdown(self._blocks(), depth=2)
+
+    def latex(self) -> str:
+        """LaTeX to paste into a document that loads amsmath."""
+        return as_tex(self._blocks(), complete=False)
+
+
+class Result(Typeset):
+    """The verdict on one claim. Statements are text, as in the JSON; the witness holds SymPy numbers."""
+
+    def __init__(self, outcome: Outcome, paper: Checked) -> None:
+        self._outcome, self._paper = outcome, paper
+        shown = claim_json(outcome)
+        self.source: str = paper.document.source
+        self.id: str = shown["id"]
+        self.says: str | None = shown["says"]
+        self.verdict: str = shown["verdict"]
+        self.reason: str = shown["reason"]
+        self.correction: str | None = shown["correction"]
+        self.border: str | None = shown["border"]
+        self.script: str | None = shown["script"]
+        self.witness: dict[str, Any] | None = (
+            None if outcome.witness is None else {k: _number(v) for k, v in outcome.witness}
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return claim_json(self._outcome)
+
+    def _blocks(self) -> list[Block]:
+        return [claim_card(self._outcome, self._paper, detail=True, scripts=False)]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.id!r}: {self.verdict}>"
+
+
+def _number(node: Node) -> Any:
+    rounded = any(n.op == "num" and not n.text.isdigit() for n in node.walk())
+    return to_sympy(node, {}).evalf(30) if rounded else to_sympy(node, {})
+
+
+class Results(Typeset, list[Result]):
+    """A list of results, in the order of the claims."""
+
+    def __init__(self, papers: Sequence[Checked]) -> None:
+        list.__init__(
+            self, (Result(outcome, paper) for paper in papers for outcome in paper.outcomes)
+        )
+        self._papers = papers
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `predprey check --json` prints."""
+        return check_json(self._papers)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a report: .html, .tex or .md."""
+        save_audit(self._papers, Path(path))
+
+    def smtlib(self) -> list[str]:
+        """Each proof by z3, if the claims were checked with `proofs=True`."""
+        return [
+            proof
+            for paper in self._papers
+            for outcome in paper.outcomes
+            for proof in outcome.proofs
+        ]
+
+    def _blocks(self) -> list[Block]:
+        return audit(self._papers, detail=False, scripts=False)
+
+
+class Equilibrium(Typeset):
+    """One equilibrium, or one family. A condition is derived when first asked for, and is None if not found.
+
+    A coordinate with no closed form is a symbol such as `E2.x`, which `defined_by` sets to zero.
+    """
+
+    def __init__(
+        self, entry: Entry, spec: Spec, symbols: Mapping[str, Any], finished: bool = False
+    ) -> None:
+        self._entry, self._spec, self._symbols = entry, spec, symbols
+        self._stages: Iterator[Entry] | None = iter(()) if finished else None
+        self.name = entry.name
+
+    def _until(self, field: str | None) -> Entry:
+        from ..derive.details import details
+
+        self._stages = self._stages or details(self._spec, self._entry, False)
+        while (field is None or getattr(self._entry, field) is None) and (
+            later := next(self._stages, None)
+        ):
+            self._entry = later
+        return self._entry
+
+    @cached_property
+    def _known(self) -> dict[str, Any]:
+        """The user's symbols, and each coordinate for which there is a formula or a number."""
+        entry, keys = self._entry, [f"{self.name}.{x}" for x in self._spec.states]
+        if entry.numbers and entry.defined_by:
+            return {
+                **self._symbols,
+                **{
+                    k: sympy.Float(as_text(c)) if "." in as_text(c) else to_sympy(c, {})
+                    for k, c in zip(keys, entry.numbers.coordinates, strict=True)
+                },
+            }
+        known = dict(self._symbols)
+        for key, node in sorted(
+            zip(keys, entry.coordinates, strict=True),
+            key=lambda pair: any(n.op == "coord" for n in pair[1].walk()),
+        ):
+            known[key] = to_sympy(node, known)
+        return known
+
+    def _sympy(self, node: Node | None) -> Any:
+        return None if node is None else to_sympy(node, self._known)
+
+    @property
+    def coordinates(self) -> dict[Any, Any]:
+        return {self._symbols[x]: self._known[f"{self.name}.{x}"] for x in self._spec.states}
+
+    @property
+    def defined_by(self) -> list[Any]:
+        return [to_sympy(node, self._symbols) for node in self._entry.defined_by]
+
+    @property
+    def exists(self) -> Any:
+        return self._sympy(self._until("exists").exists)
+
+    @property
+    def stable(self) -> Any:
+        return self._sympy(self._until("stable").stable)
+
+    @property
+    def hopf(self) -> Any:
+        return self._sympy(self._until("hopf").hopf)
+
+    @property
+    def jacobian(self) -> Any:
+        rows = self._sympy(self._until("jacobian").jacobian)
+        return rows and sympy.Matrix(rows)
+
+    @property
+    def eigenvalues(self) -> list[Any] | None:
+        if self._entry.numbers:
+            return [_number(root).evalf(10) for root in self._entry.numbers.eigenvalues] or None
+        roots: list[Any] | None = self._sympy(self._until("eigenvalues").eigenvalues)
+        return roots
+
+    def _blocks(self) -> list[Block]:
+        return list(entry_blocks(self._until(None), steps=False, level=1))
+
+    def __repr__(self) -> str:
+        return f"<Equilibrium {self.name}: {self.coordinates}>"
+
+
+class Analysis(Typeset):
+    """All that `predprey analyze` finds."""
+
+    def __init__(self, derivation: Derivation, steps: bool, symbols: Mapping[str, Any]) -> None:
+        self._derivation, self._steps = derivation, steps
+        self.equilibria = [
+            Equilibrium(e, derivation.document.spec, symbols, finished=True)
+            for e in derivation.equilibria
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `predprey analyze --json` prints."""
+        return derivation_json(self._derivation)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a report: .html, .tex or .md."""
+        document = self._derivation.document
+        save_report(
+            derivation_blocks(self._derivation, self._steps),
+            Path(path),
+            document.title or document.source,
+        )
+
+    def _blocks(self) -> list[Block]:
+        return derivation_blocks(self._derivation, self._steps, detail=self._steps)
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {', '.join(e.name for e in self.equilibria) or 'a model without equilibria'}>"

@@ -1,0 +1,156 @@
+"""Results as JSON, format 1. Keys are only ever added."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..claims.results import Checked, Outcome
+from ..derive.records import Bifurcations, Derivation, Entry, Numbers
+from ..language.records import Assignments, Document
+from ..language.remarks import Certificate, Remark
+from ..language.syntax import Node, number
+from ..language.text import as_text
+from ..language.validation import constant_value
+from .audit import DISCLAIMER, strength_of
+from .script import reproduction
+
+FORMAT = 1
+Json = dict[str, Any]
+
+
+def _text(node: Node | None) -> str | None:
+    return None if node is None else as_text(node)
+
+
+def _nested(node: Node | None) -> Any:
+    return [_nested(entry) for entry in node.args] if node and node.op == "list" else _text(node)
+
+
+def _table(pairs: Iterable[tuple[str, Node]]) -> Json:
+    return {key: as_text(node) for key, node in pairs}
+
+
+def _exact(values: Assignments) -> Json:
+    return _table(
+        (key, node if (value := constant_value(node)) is None else number(value))
+        for key, node in values
+    )
+
+
+def _remarks(remarks: Iterable[Remark]) -> list[Json]:
+    return [{"text": remark.text, "formula": _text(remark.formula)} for remark in remarks]
+
+
+def _certificates(certificates: Iterable[Certificate]) -> list[Json]:
+    return [
+        {"result": c.result, "theorem": c.theorem, "steps": _remarks(c.remarks)}
+        for c in certificates
+    ]
+
+
+def _model(document: Document) -> Json:
+    spec = document.spec
+    return {
+        "source": document.source, "title": document.title, "citation": document.citation,
+        "states": list(spec.states), "parameters": list(spec.parameters),
+        "equations": _table(zip(spec.states, spec.equations, strict=True)),
+        "values": _exact(spec.values), "start": _exact(spec.start), "warnings": list(document.warnings),
+    }  # fmt: skip
+
+
+def full_reason(outcome: Outcome) -> str:
+    """The reason, with what is seen at the witness."""
+    seen = "".join(
+        f"{'.' if r.text[0].isupper() else ','} {r.text} {_text(r.formula)}"
+        for r in outcome.evidence
+    )
+    return outcome.reason + (f"{seen[1:]}." if seen else "")
+
+
+def claim_json(outcome: Outcome) -> Json:
+    claim = outcome.claim
+    return {
+        "id": claim.id, "where": claim.where, "says": claim.says or _text(claim.statement), "note": claim.note,
+        "verdict": outcome.verdict, "reason": full_reason(outcome),
+        "witness": None if outcome.witness is None else _table(outcome.witness),
+        "correction": _text(outcome.correction), "border": _text(outcome.border),
+        "fails": outcome.fails, "edit": outcome.edit, "condition": strength_of(outcome), "sharper": _text(outcome.sharper),
+        "evidence": _remarks(outcome.evidence), "certificates": _certificates(outcome.certificates),
+        "script": reproduction(outcome), "internal_error": outcome.internal_error,
+    }  # fmt: skip
+
+
+def check_json(papers: Sequence[Checked], errors: Sequence[str] = ()) -> Json:
+    listed = [
+        _model(paper.document)
+        | {
+            "disclaimer": DISCLAIMER if paper.document.bundled else None,
+            "claims": list(map(claim_json, paper.outcomes)),
+        }
+        for paper in papers
+    ]
+    return {"format": FORMAT, "papers": listed, "errors": list(errors)}
+
+
+def _numbers(found: Numbers, states: Sequence[str]) -> Json:
+    return {
+        "coordinates": _table(zip(states, found.coordinates, strict=True)),
+        "eigenvalues": list(map(as_text, found.eigenvalues)),
+        "type": found.kind,
+    }
+
+
+def _entry(entry: Entry, states: Sequence[str]) -> Json:
+    hopf = entry.at_hopf
+    return {
+        "name": entry.name, "where": as_text(entry.where), "coordinates": _table(zip(states, entry.coordinates, strict=True)),
+        "defined_by": list(map(as_text, entry.defined_by)), "exists": _text(entry.exists), "stable": _text(entry.stable),
+        "hopf": _text(entry.hopf), "family": entry.family, "exists_if": _text(entry.exists_if), "stable_if": _text(entry.stable_if),
+        "jacobian": _nested(entry.jacobian), "charpoly": _nested(entry.charpoly), "eigenvalues": _nested(entry.eigenvalues),
+        "routh_hurwitz": _text(entry.routh_hurwitz), "frequency": _text(hopf.frequency if hopf else None),
+        "transversal": _table(hopf.crossings if hopf else ()), "invasion_rates": _table(entry.invasion_rates),
+        "reproduction_numbers": _table(entry.reproduction_numbers), "numeric": entry.numbers and _numbers(entry.numbers, states),
+        "steps": _remarks((*entry.solving, *entry.steps) if entry.steps else ()),
+    }  # fmt: skip
+
+
+def _bifurcations(found: Bifurcations, states: Sequence[str]) -> Json:
+    points = [
+        {"type": p.kind, "value": as_text(p.value), "coordinates": _table(zip(states, p.coordinates, strict=True)),
+         "frequency": _text(p.frequency), "lyapunov_coefficient": _text(p.lyapunov_coefficient)}
+        for p in found.points
+    ]  # fmt: skip
+    stretches = [
+        {
+            "from": as_text(s.low),
+            "to": as_text(s.high),
+            "sample": as_text(s.sample),
+            "equilibria": [_numbers(e, states) for e in s.equilibria],
+        }
+        for s in found.stretches
+    ]
+    return {
+        "parameter": found.sweep.parameter,
+        "complete": found.complete,
+        "points": points,
+        "stretches": stretches,
+    }
+
+
+def derivation_json(derivation: Derivation) -> Json:
+    overview, states, scaling = (
+        derivation.overview,
+        derivation.document.spec.states,
+        derivation.overview.scaling,
+    )
+    return {"format": FORMAT} | _model(derivation.document) | {
+        "jacobian": _nested(overview.jacobian), "equilibria": [_entry(e, states) for e in derivation.equilibria],
+        "undefined": _text(overview.undefined), "conserved": list(map(as_text, overview.conserved)),
+        "reduced": derivation.reduced and derivation_json(derivation.reduced), "solutions": list(map(as_text, overview.solutions)),
+        "theorems": [{"says": as_text(t.statement), "certificates": _certificates(t.certificates)} for t in derivation.theorems],
+        "scaling": scaling and {"substitutions": _table(scaling.substitutions), "equations": _table(scaling.equations), "parameters": list(scaling.parameters)},
+        "bifurcations": derivation.bifurcations and _bifurcations(derivation.bifurcations, states),
+        "steps": _remarks((*overview.nullclines, *(r for section in overview.integration for r in section.remarks))),
+        "notes": list(derivation.notes),
+    }  # fmt: skip

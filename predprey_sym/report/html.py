@@ -1,0 +1,60 @@
+"""Blocks as one HTML file that needs no network: MathML, inline images, and a filter in CSS."""
+
+from __future__ import annotations
+
+import base64
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from ..claims.results import VERDICTS
+from ..language.latex import latex_pieces
+from ..language.syntax import Node
+from ..language.text import as_text
+from .blocks import Block, Card
+from .terminal import printable
+
+
+@cache
+def _mathml(piece: str, large: bool) -> str:
+    piece = (
+        piece.replace(r"\bigl", "")
+        .replace(r"\bigr", "")
+        .replace(r"\big/", "/")
+        .replace(r"\iff", r"\quad\Leftrightarrow\quad")
+    )
+    markup: str = convert(piece).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    return markup.replace('display="inline"', f'displaystyle="{str(large).lower()}"')
+
+
+def _math(node: Node, large: bool = False) -> Markup:
+    # A formula holds only names that the tokeniser admitted, so its markup is ours.
+    return Markup(" ".join(_mathml(piece, large) for piece in latex_pieces(node)))
+
+
+def _finalize(value: Any) -> Any:
+    return printable(value) if type(value) is str else value
+
+
+def as_html(blocks: Sequence[Block], title: str) -> str:
+    environment = Environment(
+        loader=PackageLoader("predprey_sym.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_finalize,
+    )
+    environment.filters |= {
+        "math": _math, "plain": as_text, "kind": lambda value: type(value).__name__,
+        "base64": lambda data: base64.b64encode(data).decode(), "code": Markup.escape,
+    }  # fmt: skip
+    counts = Counter(block.verdict for block in blocks if isinstance(block, Card))
+    verdicts = [(verdict, counts[verdict]) for verdict in VERDICTS if counts[verdict]]
+    return environment.get_template("report.html").render(
+        blocks=blocks, title=title, verdicts=verdicts
+    )

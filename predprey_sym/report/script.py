@@ -1,0 +1,252 @@
+"""A few lines of plain SymPy that reproduce a refutation without this package."""
+
+from __future__ import annotations
+
+import keyword
+from collections.abc import Iterator
+
+from ..claims.results import REFUTED, Observation, Outcome
+from ..language.syntax import ELEMENTARY, LOCAL_PREDICATES, ORBIT_PREDICATES, Node, name
+from ..language.text import as_text
+from ..language.validation import entries, printed_last, printed_number
+
+_OURS = {
+    "sp",
+    "mp",
+    "f",
+    "J",
+    "at",
+    "N",
+    "X",
+    "rate",
+    "flow",
+    "settle",
+    "left",
+    "right",
+    "roots",
+    "abs",
+    "print",
+    "all",
+    "any",
+    "max",
+    "min",
+    "zip",
+    "list",
+    "range",
+    "float",
+    "complex",
+    "sorted",
+    "sum",
+    "len",
+}
+_ON_AXIS = "any(abs(z.real) < 1e-9 for z in roots)"
+_TESTS = {
+    "stable": "all(z.real < 0 for z in roots)",
+    "unstable": "any(z.real > 0 for z in roots)",
+    "saddle": "min(z.real for z in roots) < 0 < max(z.real for z in roots)",
+    "node": "all(z.imag == 0 and z.real*roots[0].real > 0 for z in roots)",
+    "focus": "any(z.imag != 0 and z.real != 0 for z in roots)",
+}
+_FLOW = """def flow(T):  # the solution at time T, by Taylor series
+    speed = sp.lambdify([X], list(f.subs(at)), "mpmath")
+    return mp.odefun(lambda _, x: speed(x), 0, [mp.mpf(N(x)) for x in {start}])(mp.mpf(N(T)))"""
+_SETTLE = """def settle():  # the state in the long run, by implicit steps that follow the solution
+    speed, slope = (sp.lambdify([X], g.subs(at), "mpmath") for g in (f, J))
+    x = mp.matrix([mp.mpf(N(v)) for v in {start}])
+    for k in range(1, 3001):
+        h, v = 0.02*min(1, 1/mp.norm(slope(x))) * (1 + (k/500)**4), speed(x)
+        x += mp.lu_solve(mp.eye(len(X)) - h*slope(x), h*v)
+    return list(x)"""
+
+
+class _Script:
+    def __init__(self, outcome: Outcome) -> None:
+        self.spec, self.witness = outcome.claim.spec, dict(outcome.witness or ())
+        self.tolerance = outcome.claim.tolerance
+        self.points = list(
+            dict.fromkeys(key.partition(".")[0] for key in self.witness if "." in key)
+        )
+        self.taken = {*self.spec.taken, *self.points, "t"}
+        self.helpers: dict[str, None] = {}
+        self.start = f"[{', '.join(self.code(self.witness.get(f'{x}(0)', name('t'))) for x in self.spec.states)}]"
+
+    def safe(self, word: str) -> str:
+        if not keyword.iskeyword(word) and word not in _OURS and not word.startswith("__"):
+            return word
+        while (word := "v" * word.startswith("__") + word + "_") in self.taken:
+            pass
+        return word
+
+    def code(self, node: Node) -> str:
+        return as_text(node.rewritten(self._python))
+
+    def _python(self, node: Node) -> Node | None:
+        op, args, states = node.op, node.args, self.spec.states
+        if op == "mul" and args[0].op == "num" or op == "pow" and args[0].op == "num":
+            return node.with_args(
+                [
+                    name(
+                        f'sp.S("{args[0].text}")'
+                        if not args[0].text.isdigit()
+                        else f"sp.S({int(args[0].text)})"
+                    )
+                    if any(a.op == "inv" for a in args) or op == "pow"
+                    else args[0].rewritten(self._python),
+                    *(a.rewritten(self._python) for a in args[1:]),
+                ]
+            )
+        if op in ("num", "imag"):
+            digits = str(int(node.text)) if node.text.isdigit() else f'sp.Rational("{node.text}")'
+            return name(digits if op == "num" else f"({digits}*sp.I)")
+        if op == "name" and node.text in self.points:
+            return name(f"X.subs({self.safe(node.text)})")
+        if op == "name":
+            return name(self.safe(node.text) if node.text in self.taken else f"sp.{node.text}")
+        if op == "coord":
+            return name(f"{self.safe(args[0].text)}[{self.safe(node.text)}]")
+        if op == "at":
+            if args[0].text == "0":
+                return name(f"sp.S({self.code(self.witness[f'{node.text}(0)'])})")
+            self.helpers[_FLOW] = None
+            return name(f"sp.S(flow({self.code(args[0])})[{states.index(node.text)}])")
+        if op == "list":
+            return name(f"sp.Matrix({self._rows(node)})")
+        if op == "index":
+            return name(
+                f"{self.code(args[0])}[{', '.join(str(int(a.text) - 1) for a in args[1:])}]"
+            )
+        return name(self._call(node)) if op == "call" else None
+
+    def _rows(self, node: Node) -> str:
+        return (
+            f"[{', '.join(map(self._rows, node.args))}]" if node.op == "list" else self.code(node)
+        )
+
+    def _call(self, node: Node) -> str:
+        word = node.text
+        if word in ELEMENTARY:
+            return f"sp.{'Abs' if word == 'abs' else word}({self.code(node.args[0])})"
+        if word == "rate":
+            self.helpers["rate = lambda V: (sp.Matrix([V]).jacobian(X)*f)[0] + sp.diff(V, t)"] = (
+                None
+            )
+            return f"rate({self.code(node.args[0])})"
+        if word == "limit":
+            self.helpers[_SETTLE] = None
+            settled = node.args[0].rewritten(
+                lambda n: name(n.text) if n.op == "at" and "t" in n.names else None
+            )
+            return f"sp.S({self.code(settled)}).subs(zip(X, end))"
+        matrix = f"J.subs({self.safe(node.args[0].text)})" if node.args else "J"
+        forms = {"jacobian": matrix, "trace": f"{matrix}.trace()", "det": f"{matrix}.det()"}
+        forms["charpoly"] = f"sp.Matrix({matrix}.subs(at).charpoly().all_coeffs())"
+        forms["eigenvalues"] = (
+            f"sp.Matrix(sp.Poly({matrix}.subs(at).charpoly().all_coeffs(), t).nroots(maxsteps=999))"
+        )
+        if word not in forms:
+            raise NotImplementedError
+        return forms[word]
+
+    def opening(self) -> Iterator[str]:
+        spec = self.spec
+        names = [
+            *spec.states,
+            *spec.parameters,
+            *(s for s in spec.symbols if s in self.witness),
+            "t",
+        ]
+        yield f'{", ".join(map(self.safe, names))} = sp.symbols("{" ".join(names)}")'
+        yield f"X = sp.Matrix([{', '.join(map(self.safe, spec.states))}])"
+        yield "f = sp.Matrix([" + ",\n               ".join(map(self.code, spec.equations)) + "])"
+        yield "J = f.jacobian(X)"
+        values = [(key, node) for key, node in self.witness.items() if key in names]
+        plain = [pair for pair in values if pair[0] not in (*spec.states, "t")]
+        yield f"at = {self._dictionary(plain)}"
+        moving = (
+            f".subs({self._dictionary([pair for pair in values if pair not in plain])})"
+            if len(plain) < len(values)
+            else ""
+        )
+        yield f"N = lambda value: sp.S(value).subs(at){moving}.evalf(25)"
+        for point in self.points:
+            yield f"{self.safe(point)} = {self._dictionary([(x, self.witness[f'{point}.{x}']) for x in spec.states])}"
+            yield f"assert N(f.subs({self.safe(point)})).norm() < 1e-15  # {point} is an equilibrium"
+
+    def _dictionary(self, pairs: list[tuple[str, Node]]) -> str:
+        return "{" + ", ".join(f"{self.safe(key)}: {self.code(node)}" for key, node in pairs) + "}"
+
+    def _comparison(self, seen: Observation) -> Iterator[str]:
+        relation = seen.leaf.text
+        left, right = printed_last(*seen.leaf.args) if relation == "~=" else seen.leaf.args
+        sides = [f"N({self.code(side)})" for side in (left, right)]
+        yield from ["end = settle()"] if seen.leaf.mentions("limit") else []
+        yield from (f"left = {sides[0]}", f"right = {sides[1]}", 'print(left, "against", right)')
+        listed = any(side.op == "list" for side in (left, right))
+        unordered = left.is_call("eigenvalues") or right.is_call("eigenvalues")
+        gap = "(left - right).norm()" if listed else "abs(left - right)"
+        if unordered:
+            gap = "max(min(abs(a - b) for a in p) for p, q in ((left, right), (right, left)) for b in q)"
+        if relation in ("==", "!=") and seen.holds == (relation == "!="):
+            yield f"assert {gap} > 1e-20" if "oo" not in seen.leaf.names else "assert left != right"
+        elif relation == "~=" and not seen.holds and self.tolerance is None:
+            units = [digits[0][1] for digits in map(printed_number, entries(right)) if digits]
+            yield f"assert {gap} >= {float(min(units, default=0)) / 2:g}  # half a unit of the last printed digit"
+        elif relation not in ("==", "!=", "~=") and not listed and not unordered:
+            yield f"assert {'' if seen.holds else 'not '}(sp.im(left - right) == 0 and (left - right).round(20) {relation} 0)"
+
+    def _predicate(self, seen: Observation) -> Iterator[str]:
+        leaf = seen.leaf
+        if leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
+            yield f"roots = [complex(z) for z in {self._call(Node('call', leaf.args[:1], 'eigenvalues'))}]"
+            yield 'print("eigenvalues:", roots)'
+            if leaf.text in _TESTS:
+                yield f"assert {'' if seen.holds else 'not '}({_TESTS[leaf.text]})" + (
+                    f" or {_ON_AXIS}" if seen.holds else ""
+                )
+        if "other" in self.points and not leaf.is_call(*LOCAL_PREDICATES):
+            yield f'print("a further equilibrium:", other, "with eigenvalues", {self._call(Node("call", (name("other"),), "eigenvalues"))}.T)'
+        elif leaf.mentions("exists", "count"):
+            yield from self._counted(leaf)
+
+    def _counted(self, leaf: Node) -> Iterator[str]:
+        label = next(n.args[0].text for n in leaf.walk() if n.is_call("exists", "count"))
+        if found := [p for p in self.points if p.partition("_")[0] == label.partition("_")[0]]:
+            yield f'print("equilibria that meet the condition of {label}:", {", ".join(map(self.safe, found))})'
+        else:
+            yield f'print("all equilibria:", sp.solve(list(f.subs(at)), list(X), dict=True))  # none is {label}'
+
+    def lines(self, seen: Observation) -> list[str]:
+        leaf = seen.leaf
+        try:
+            body = list(
+                self._comparison(seen)
+                if leaf.op == "compare" and not leaf.mentions("count")
+                else self._predicate(seen)
+            )
+        except NotImplementedError:
+            body = (
+                list(
+                    self._predicate(
+                        Observation(Node("call", (name(self.points[0]),), "hopf"), True)
+                    )
+                )
+                if self.points
+                else []
+            )
+        shown = as_text(leaf)
+        return [
+            f"# {'true' if seen.holds else 'false'} here: {shown if len(shown) < 80 else shown[:77] + '...'}",
+            *body,
+        ]
+
+
+def reproduction(outcome: Outcome) -> str | None:
+    if outcome.verdict != REFUTED or outcome.witness is None:
+        return None
+    script = _Script(outcome)
+    body = [line for seen in outcome.observations for line in script.lines(seen)]
+    helpers = [helper.replace("{start}", script.start) for helper in script.helpers]
+    imports = "import sympy as sp" + (
+        ", mpmath as mp" if any("mp." in helper for helper in helpers) else ""
+    )
+    return "\n".join([imports, *script.opening(), *helpers, *body]) + "\n"

@@ -1,0 +1,154 @@
+"""Blocks as LaTeX that pdflatex compiles with amsmath alone."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+from ..language.latex import LINE, latex_pieces, width
+from ..language.syntax import GREEK, Node, name
+from .blocks import Block, Card, Display, Heading, Inline, Listing, Paragraph, Table
+from .terminal import printable
+
+_SPECIAL = {
+    **{c: "\\" + c for c in "&%$#_{}"}, "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "`": r"\textasciigrave{}",
+    "'": r"\textquotesingle{}", '"': r"\textquotedbl{}", "–": "--", "—": "---", "−": "$-$", "‘": "`", "’": "'", "“": "``",
+    "”": "''", "…": r"\dots{}", "≤": r"$\leq$", "≥": r"$\geq$", "≠": r"$\neq$", "≈": r"$\approx$", "∞": r"$\infty$",
+    "→": r"$\to$", **{letter: f"$\\{word}$" for letter, word in GREEK.items()},
+}  # fmt: skip
+_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0304": "=",
+    "\u0306": "u",
+    "\u0307": ".",
+    "\u0308": '"',
+    "\u030a": "r",
+    "\u030b": "H",
+    "\u030c": "v",
+    "\u0327": "c",
+    "\u0328": "k",
+}
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[T1]{fontenc}
+\usepackage[margin=22mm]{geometry}
+\usepackage{amsmath}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+\setcounter{MaxMatrixCols}{32}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{4pt}
+\raggedright
+\begin{document}
+"""
+
+
+def _character(c: str) -> str:
+    if c in _SPECIAL or c.isascii() or "\u00a1" <= c <= "\u00ff" or c in "ŁłŒœıĐđ":
+        return _SPECIAL.get(c, c)
+    base, *marks = unicodedata.normalize("NFD", c)
+    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{_character(base)}}}"
+    # pdflatex has no glyph for it, and would stop.
+    return f"{{[}}U+{ord(c):04X}{{]}}"
+
+
+def escaped(text: str) -> str:
+    def word(match: re.Match[str]) -> str:
+        return r"\allowbreak{}".join(
+            "".join(map(_character, part))
+            for part in re.findall(".{1,16}" if len(match[0]) > 24 else ".+", match[0])
+        )
+
+    return re.sub(r"\S+", word, printable(text))
+
+
+def _flowing(node: Node) -> str:
+    return " \\allowbreak\n  ".join(latex_pieces(node))
+
+
+def _inline(part: Inline) -> str:
+    if isinstance(part, Node):
+        return f"${_flowing(part)}$"
+    return escaped(part) if isinstance(part, str) else rf"\textbf{{{escaped(part.text)}}}"
+
+
+def _display(node: Node) -> Iterator[str]:
+    matrix = node.args[-1] if node.op == "compare" and len(node.args) == 2 else node
+    is_matrix = matrix.op == "list" and matrix.args[0].op == "list"
+    if width(node) <= LINE or len(latex_pieces(node)) == 1:
+        yield f"\\[ {_flowing(node)} \\]"
+    elif is_matrix and len(latex_pieces(matrix)) > 1 and len(matrix.args[0].args) <= 10:
+        # A matrix too wide for the page is shown by its entries.
+        letter = "J" if node.mentions("jacobian") else "M"
+        cells = [
+            [
+                (name(f"{letter}_{i}{j}"), e) if width(e) > 36 / len(row.args) else (e, e)
+                for j, e in enumerate(row.args, 1)
+            ]
+            for i, row in enumerate(matrix.args, 1)
+        ]
+        frame = matrix.with_args(Node("list", tuple(label for label, _ in row)) for row in cells)
+        yield f"\\[ {' '.join(latex_pieces(frame if matrix is node else node.with_args([node.args[0], frame])))} \\]"
+        for label, entry in (cell for row in cells for cell in row if cell[0] is not cell[1]):
+            yield from _display(Node("compare", (label, entry), "="))
+    else:
+        yield f"\\begin{{flushleft}}\\leftskip=3em \\hspace*{{-1.5em}}\\lineskiplimit=3pt \\lineskip=5pt\n  $\\displaystyle {_flowing(node)}$\n\\end{{flushleft}}"
+
+
+def _table(block: Table) -> str:
+    rows = [[*map(escaped, block.header)], *([*map(_inline, row)] for row in block.rows)]
+    sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    columns = "".join(
+        "r"
+        if all(row[i].isdigit() for row in rows[1:])
+        else "l"
+        if size <= 30
+        else r"p{0.36\linewidth}"
+        for i, size in enumerate(sizes)
+    )
+    lines = [" & ".join(row) + r" \\" for row in rows]
+    return "\n".join(
+        [rf"\begin{{tabular}}{{{columns}}}", lines[0], r"\hline", *lines[1:], r"\end{tabular}"]
+    )
+
+
+def _listing(block: Listing) -> str:
+    lines = [
+        piece
+        for line in block.code.splitlines()
+        for piece in textwrap.wrap(line, 104, subsequent_indent="    ", drop_whitespace=False)
+    ]
+    return "\n".join(
+        [f"{escaped(block.title)}:", r"{\footnotesize\begin{verbatim}", *lines, r"\end{verbatim}}"]
+    )
+
+
+def _pieces(blocks: Iterable[Block]) -> Iterator[str]:
+    for block in blocks:
+        if isinstance(block, Heading):
+            yield f"\n\\{'sub' * (block.level - 1)}section*{{{escaped(block.text)}}}"
+        elif isinstance(block, Paragraph):
+            yield "\n" + "".join(map(_inline, block.parts))
+        elif isinstance(block, Display):
+            yield from (
+                [("\n" if block.lead[0].isupper() else "") + escaped(block.lead)]
+                if block.lead
+                else []
+            )
+            yield from _display(block.formula)
+        elif isinstance(block, Table | Listing):
+            yield "\n" + (_table(block) if isinstance(block, Table) else _listing(block))
+        elif isinstance(block, Card):
+            where = f" ({escaped(block.where)})" if block.where else ""
+            yield f"\n\\subsubsection*{{{escaped(block.label)}{where}: {block.verdict}}}"
+            yield from _pieces(block.body)
+
+
+def as_tex(blocks: Iterable[Block], complete: bool = True) -> str:
+    body = "\n".join(_pieces(blocks)).strip() + "\n"
+    return f"{_PREAMBLE}{body}\\end{{document}}\n" if complete else body
