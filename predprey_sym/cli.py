@@ -97,6 +97,11 @@ def parser() -> argparse.ArgumentParser:
         metavar="ID",
         help="check only this claim; may be repeated",
     )
+    check.add_argument(
+        "--no-corrections",
+        action="store_true",
+        help="stop at the verdict and its witness, which is quicker",
+    )
     check.add_argument("--smt", metavar="FOLDER", help="write each proof by z3 there, as SMT-LIB")
 
     analyze = add("analyze", "derive equilibria, stability, Hopf conditions and closed forms")

@@ -127,7 +127,12 @@ def check(arguments: Namespace) -> int:
     folder = _folder(arguments.smt) if arguments.smt else None
     with _progress("Checking claims") as progress:
         papers = run_checks(
-            documents, arguments.timeout, arguments.jobs, progress, proofs=folder is not None
+            documents,
+            arguments.timeout,
+            arguments.jobs,
+            progress,
+            proofs=folder is not None,
+            corrections=not arguments.no_corrections,
         )
     try:
         if output:

@@ -49,10 +49,16 @@ def run_checks(
     jobs: int | None = None,
     progress: Progress = _ignore,
     proofs: bool = False,
+    corrections: bool = True,
 ) -> list[Checked]:
     claims = [claim for document in documents for claim in document.claims]
     tasks = [
-        Task("predprey_sym.claims.checking:check_claim", (c, proofs), seconds, c.spec.equations)
+        Task(
+            "predprey_sym.claims.checking:check_claim",
+            (c, proofs, corrections),
+            seconds,
+            c.spec.equations,
+        )
         for c in claims
     ]
     outcomes: dict[int, Outcome] = {}

@@ -117,6 +117,10 @@ def _of_kernel(kernel: Kernel, time: Var) -> Iterator[_Growth]:
         for g in inner:
             guard = g.guard & (positive(g.scale) if isinstance(kernel, Root) else TRUE)
             yield _Growth(guard, power(g.scale, exponent), g.rate * exponent, g.order * exponent)
+    elif isinstance(kernel, Power) and time not in kernel.args[0].free:
+        for guard, limit in limits(kernel.args[1], time):
+            if isinstance(limit, Rat):
+                yield _Growth(guard & nonzero(kernel.args[0]), power(kernel.args[0], limit))
     elif isinstance(kernel, Exp | Log):
         for guard, limit in limits(kernel.args[0], time):
             if isinstance(limit, Rat) and isinstance(kernel, Exp):

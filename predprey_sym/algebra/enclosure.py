@@ -11,9 +11,9 @@ from flint import arb, ctx, fmpq
 from ..errors import OutOfReach
 from . import numbers
 from .formula import Formula
-from .kernels import Kernel, diff, substitute
+from .kernels import Deferred, Kernel, diff, substitute
 from .points import Point, holds, truth_from_signs
-from .poly import ANY, NEG, POS, Poly, Rat, Var, rat
+from .poly import ANY, NEG, POS, Poly, Rat, Var, flip, rat
 
 _GRID = sorted({fmpq(n, 8) * fmpq(2) ** e for n in range(8, 16) for e in range(-14, 14)})
 _MOST_INTERVALS = 4000
@@ -51,10 +51,36 @@ class Crossing(Kernel):
         doubtful = [factor for factor, _ in own.factors()[1] if factor.signs == ANY]
         return len(doubtful) == 1 and not divmod(poly, doubtful[0])[1]
 
+    def _by_newton(self, low: Any, high: Any) -> tuple[Any, Any]:
+        """A much shorter interval with a sign change, if Newton's method finds one."""
+        function, var, guess = Rat(self.function), self.variable, arb((low + high) / 2)
+        if (high - low) * 2 ** (ctx.prec - 64) <= abs(high) or any(
+            isinstance(k, Deferred) for k in function.vars
+        ):
+            return low, high
+        for _ in range(ctx.prec.bit_length() + 1):
+            guess = (
+                guess
+                - numbers.ball(function, {var: guess})
+                / numbers.ball(diff(function, var), {var: guess})
+            ).mid()
+            if not low < guess < high:
+                return low, high
+        ends = [guess.fmpq() + side * abs(guess.fmpq()) / 2 ** (ctx.prec - 60) for side in (-1, 1)]
+        signs = [_signs_on(self.function, var, end, end) for end in (low, *ends)]
+        return (
+            (ends[0], ends[1])
+            if signs[1:] == [signs[0], flip(signs[0])]
+            and ANY not in signs
+            and low < ends[0] < ends[1] < high
+            else (low, high)
+        )
+
     def ball(self, args: Sequence[Any]) -> Any:
         low, high = self.span
         left = _signs_on(self.function, self.variable, low, low)
         with ctx.workprec(ctx.prec + 64):
+            low, high = self._by_newton(low, high)
             while (high - low) * 2 ** (ctx.prec - 64) > abs(high):
                 middle = (low + high) / 2
                 sign = _signs_on(self.function, self.variable, middle, middle)
@@ -80,12 +106,13 @@ def _crossings(poly: Poly, var: Var, grid: Sequence[Any]) -> Iterator[Rat]:
                 yield rat(kernel)
 
 
-def roots_by_sign_change(formula: Formula) -> Iterator[Point]:
+def roots_by_sign_change(formula: Formula, coarse: bool = False) -> Iterator[Point]:
     """Points that satisfy a formula in one variable, on a grid and where its functions cross zero."""
     if len(formula.free) != 1:
         return
     (var,) = formula.free
-    grid = [*(-v for v in reversed(_GRID)), fmpq(0), *_GRID] if var.signs & NEG else _GRID
+    half = _GRID[32:-32:6] if coarse else _GRID
+    grid = [*(-v for v in reversed(half)), fmpq(0), *half] if var.signs & NEG else half
     roots = [
         r for poly in formula.equations[:1] or formula.polys for r in _crossings(poly, var, grid)
     ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from . import numbers
-from .kernels import substitute
+from .kernels import Exp, Log, Power, algebraic_sign, substitute
 from .poly import ANY, NEG, NONNEG, NONZERO, POS, ZERO, Poly, Rat, Var, flip, rat, sign_of
 
 
@@ -171,6 +171,7 @@ def atom(value: Rat | Var, signs: int) -> Formula:
 
 
 def product_atom(values: Iterable[Rat], signs: int) -> Formula:
+    values = [part for value in values for part in _without_exponentials(value)]
     odd: dict[Poly, None] = {}
     vanishing: list[Poly] = []
     for value in values:
@@ -192,6 +193,23 @@ def product_atom(values: Iterable[Rat], signs: int) -> Formula:
     zero = any_of(_on_factors((factor,), ZERO) for factor in vanishing)
     main = _on_factors(ordered, signs)
     return zero | main if signs & ZERO else ~zero & main
+
+
+def _without_exponentials(value: Rat) -> list[Rat]:
+    """Factors with the same sign as `value`, such as a - b in place of a**n - b**n."""
+    if (
+        not any(isinstance(var, Exp | Log | Power) for var in value.num.vars)
+        or len(value.num) > 200
+    ):
+        return [value]
+    content, factors = value.num.factors()
+    plain = [algebraic_sign(factor) for factor, _ in factors]
+    if not any(plain):
+        return [value]
+    return [
+        rat(content) / Rat(value.den),
+        *((p or Rat(f)) ** n for p, (f, n) in zip(plain, factors, strict=True)),
+    ]
 
 
 def _vanishes(poly: Poly) -> bool:

@@ -221,10 +221,46 @@ def joined_logs(poly: Poly) -> list[tuple[Log, int]] | None:
     """Whole weights, if the logarithms in `poly` occur only through one weighted sum."""
     logs = [var for var in poly.vars if isinstance(var, Log)]
     ratios = [Rat(poly.derivative(k), poly.derivative(logs[0])).number for k in logs]
-    if len(logs) < 2 or any(r is None or r.q > 6 or abs(r) > 12 for r in ratios):
+    if not logs or any(r is None or r.q > 6 or abs(r) > 12 for r in ratios):
         return None
     scale = lcm(*(int(r.q) for r in ratios))
     return [(k, int((r * scale).p)) for k, r in zip(logs, ratios, strict=True)]
+
+
+@lru_cache(maxsize=5000)
+def algebraic_sign(poly: Poly) -> Rat | None:
+    """A function free of exp, log and powers that has the sign of `poly`, by monotonicity of log."""
+
+    def is_plain(part: Poly) -> bool:
+        return not any(isinstance(var, Exp | Log | Power) for var in kernels_of(part.vars))
+
+    if is_plain(poly) or not poly.free:
+        return None
+    value = Rat(poly)
+    if (
+        len(poly) == 2
+        and all(var.signs == POS and not isinstance(var, Log) for var in poly.vars)
+        and poly.signs == ANY
+    ):
+        gain, loss = sorted(poly.monomials(), key=lambda monomial: -monomial.leading)
+        value = log(Rat(gain, -loss))
+    content, factors = value.num.factors()
+    result = rat(content) / Rat(value.den)
+    for factor, count in factors:
+        logs = [var for var in factor.vars if isinstance(var, Log) and var.args[0].signs == POS]
+        weights = [Rat(factor.derivative(k)).number for k in logs]
+        whole = all(w is not None and w.q == 1 and abs(w) <= _LARGEST_POWER for w in weights)
+        if logs and whole and not factor.at(dict.fromkeys(logs, 0)):
+            result *= (
+                product(k.args[0] ** int(w.p) for k, w in zip(logs, weights, strict=True)) - 1
+            ) ** count
+        else:
+            result *= Rat(factor) ** count
+    return (
+        result
+        if is_plain(result.num) and is_plain(result.den) and result.den.signs == POS
+        else None
+    )
 
 
 def exp(value: Rat) -> Rat:

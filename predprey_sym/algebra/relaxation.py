@@ -11,7 +11,7 @@ from itertools import combinations
 
 from . import numbers
 from .formula import Formula, all_of, any_of, atom, defined, product_atom, zero
-from .kernels import Deferred, Exp, Kernel, Log, Power, Root, joined_logs, kernels_of
+from .kernels import Deferred, Exp, Kernel, Log, Power, Root, exp, joined_logs, kernels_of
 from .poly import NEG, POS, ZERO, Poly, Rat, Var, compose, product, rat, total
 
 _MOST_PAIRED = 4
@@ -29,13 +29,7 @@ def relaxed(formula: Formula, inequalities: bool) -> Formula:
     facts += [_commensurable(a, b) for a, b in pairs]
     if inequalities:
         facts += [fact for kernel in kernels for fact in _bounds(kernel)]
-        for weights in filter(None, map(joined_logs, formula.polys)):
-            facts.append(
-                _log_bounds(
-                    total(rat(k) * n for k, n in weights),
-                    product(k.args[0] ** n for k, n in weights),
-                )
-            )
+        facts += [fact for poly in formula.polys for fact in _joined(poly, kernels)]
         for a, b in pairs:
             if sum(type(k) is type(a) for k in kernels) <= _MOST_PAIRED:
                 facts += _comparisons(a, b)
@@ -109,6 +103,22 @@ def _bounds(kernel: Kernel) -> Iterator[_Fact]:
         base, exponent = kernel.args
         yield _same_sign(rat(kernel) - 1, (base**2 - 1) * exponent)
         yield [[(base, ZERO)], [(rat(kernel), POS)]]
+
+
+def _joined(poly: Poly, kernels: list[Kernel]) -> Iterator[_Fact]:
+    """Bounds on a sum of logarithms as one logarithm, with any exponential that is at hand taken in."""
+    weights = joined_logs(poly)
+    if not weights:
+        return
+    logarithm, argument = (
+        total(rat(k) * n for k, n in weights),
+        product(k.args[0] ** n for k, n in weights),
+    )
+    yield from [_log_bounds(logarithm, argument)] if len(weights) > 1 else []
+    slope = Rat(poly.derivative(weights[0][0])) / weights[0][1]
+    rest = Rat(poly) / slope - logarithm
+    if rest and not kernels_of(rest.vars) and {*exp(rest).vars} <= {*kernels}:
+        yield _log_bounds(logarithm + rest, argument * exp(rest))
 
 
 def _comparisons(a: Kernel, b: Kernel) -> list[_Fact]:

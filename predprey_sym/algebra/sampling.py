@@ -62,19 +62,19 @@ def sliced_points(formula: Formula, tries: int, seed: int) -> Iterator[Point]:
         kept = choices[attempt % len(choices)]
         spread = attempt // 2 + 3 * bool(seed)
         fixed = {var: rat(draw(var, random, spread)) for var in formula.free if var not in kept}
-        for point in _solve_slice(formula.subs(fixed), kept):
+        for point in _solve_slice(formula.subs(fixed), coarse=bool(fixed)):
             whole = {var: rat(1) for var in kept} | fixed | point
             if holds(formula, whole):
                 yield whole
 
 
-def _solve_slice(formula: Formula, kept: Sequence[Var]) -> Iterator[Point]:
+def _solve_slice(formula: Formula, coarse: bool) -> Iterator[Point]:
     if formula is TRUE:
         yield {}
     elif formula is FALSE or not formula.free:
         return
     elif any(isinstance(var, Kernel) for var in formula.vars):
-        yield from roots_by_sign_change(formula)
+        yield from roots_by_sign_change(formula, coarse or not formula.equations)
     elif len(formula.vars) == 1:
         yield from cell_points(formula)
     else:

@@ -41,7 +41,9 @@ def all_present(system: System) -> Formula:
     return all_of(positive(rat(x)) for x in system.states)
 
 
-def rivals(system: System, apart_from: Site | None) -> Iterator[tuple[Site, Formula]]:
+def rivals(
+    system: System, apart_from: Site | None, thorough: bool = True
+) -> Iterator[tuple[Site, Formula]]:
     """Equilibria at which some positive solution ends: on the boundary, or anywhere but `apart_from`."""
     for site in feasible_sites(system, RIVAL):
         if site.absent:
@@ -57,6 +59,8 @@ def rivals(system: System, apart_from: Site | None) -> Iterator[tuple[Site, Form
                 if decoupled
                 else site.spectrum.stable
             )
+            if thorough and site.explicit and system.size == 2 and system.domain is TRUE:
+                draws |= local(site).stable.surely & site.spectrum.zero_of_order(1)
             draws &= site.clear_of_assumptions
         else:
             draws = TRUE if apart_from else FALSE
@@ -69,8 +73,8 @@ def rivals(system: System, apart_from: Site | None) -> Iterator[tuple[Site, Form
         yield site, draws
 
 
-def _against(system: System, apart_from: Site | None) -> Evidence:
-    found = list(rivals(system, apart_from))
+def _against(system: System, apart_from: Site | None, thorough: bool) -> Evidence:
+    found = list(rivals(system, apart_from, thorough))
     known = (
         b.condition & draws.subs(b.solved)
         for site, draws in found
@@ -130,14 +134,14 @@ class Global:
         return Evidence(self._by_trapping(), self._where(escape, TRUE))
 
     def persistent(self) -> Evidence:
-        against = _against(self.system, None)
+        against = _against(self.system, None, self.given is not None)
         holds = self._where(persistence, TRUE)
         if holds is FALSE and self.given is not None:
             holds = self._by_trapping()
         return Evidence(holds, against.fails, against.counterexample | leaves_orthant(self.system))
 
     def globally_stable(self, site: Site) -> Evidence:
-        against, linear = _against(self.system, site), site.spectrum_within
+        against, linear = _against(self.system, site, False), site.spectrum_within
         unstable = linear.growing.surely if self.given is None else ~local(site).stable.maybe
         guards = [linear.stable]
         if self.given is not None and impossible(self.given & linear.growing.surely):
@@ -174,6 +178,12 @@ class Global:
         holds = self._where(lambda space: search(space, site), repelling)
         if holds is FALSE and not unique:
             holds = self._where(lambda space: search(space, site), TRUE)
+        if (
+            self.given is not None
+            and holds is not FALSE
+            and impossible(self.given & ~holds, GLANCE)
+        ):
+            return Evidence(holds)
         guards = (
             [~repelling, site.spectrum.stable]
             if holds is not FALSE

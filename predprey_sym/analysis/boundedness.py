@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product as choices
 
-from ..algebra.decide import implies
+from ..algebra.decide import GLANCE, implies
 from ..algebra.formula import Formula, all_of, atom, negative, positive
 from ..algebra.kernels import Exp, substitute
 from ..algebra.matrices import dot
 from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Poly, Rat, Var, product, rat, total
 from ..language.arithmetic import Arithmetic
 from ..language.remarks import Certificate, Remark
-from ..language.syntax import Node, added, call, compare, conjunction, name, quotient
+from ..language.syntax import Node, added, call, compare, conjunction, name, number, quotient
 from .orthant import Orthant
 from .positivity import positivity
 from .sites import sites
@@ -104,6 +104,19 @@ def boundedness(space: Orthant) -> Certificate | None:
     if positive_certificate is None:
         return None
     size = space.system.size
+    for weights in ([UNIT] * size, *(cancelling_weights(space, i) for i in range(size))):
+        if all(w.signs == POS for w in weights) and space.nowhere(
+            positive(dot(weights, space.field)), GLANCE
+        ):
+            falls = compare(
+                call("rate", space.phrasing.shortest(dot(weights, space.x))), "<=", number(0)
+            )
+            return Certificate(
+                "bounded()",
+                "a weighted sum that never grows",
+                (Remark("Everywhere", falls),),
+                (positive_certificate,),
+            )
     units = [[UNIT if i == j else NIL for j in range(size)] for i in range(size)]
     proposals = [*(cancelling_weights(space, i) for i in range(size)), [UNIT] * size, *units]
     proposals.sort(key=lambda weights: -sum(map(bool, weights)))
@@ -136,7 +149,7 @@ def boundedness(space: Orthant) -> Certificate | None:
             )
     return Certificate(
         "bounded()",
-        "the comparison theorem for W' + eta*W <= M",
+        "the comparison theorem for a weighted sum",
         tuple(remarks),
         (positive_certificate,),
     )

@@ -8,6 +8,8 @@ from itertools import product
 
 from ..algebra.decide import GLANCE, solve
 from ..algebra.formula import TRUE, Formula, all_of, atom, positive, zero
+from ..algebra.kernels import diff, log
+from ..algebra.matrices import dot
 from ..algebra.poly import NONNEG, UNIT, Rat, rat
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import call, compare, name
@@ -30,6 +32,15 @@ def _fences(space: Orthant, growing: int) -> Iterator[list[Rat]]:
         yield [y - level]
 
 
+def _exponents(space: Orthant, growth: list[Rat]) -> Iterator[list[Rat]]:
+    """For a product of powers of the states: ones, or those that cancel one state's effect."""
+    yield [UNIT] * len(growth)
+    for x in space.inside if len(growth) == 2 else ():
+        first, second = (diff(g, x) for g in growth)
+        if first and second and not space.moves(first / second):
+            yield [UNIT, -first / second]
+
+
 def _inside(fences: list[Rat]) -> Formula:
     return all_of(atom(fence, NONNEG) for fence in fences)
 
@@ -41,6 +52,16 @@ def escape(space: Orthant) -> Certificate | None:
     if basis is None or space.system.domain is not TRUE:
         return None
     least = UNIT / 1000
+    growth = [f / x for f, x in zip(space.field, space.x, strict=True)]
+    for weights in _exponents(space, growth):
+        if space.nowhere(
+            ~all_of(map(positive, weights)) | ~positive(dot(weights, growth) - least), GLANCE
+        ):
+            level = space.phrasing.shortest(dot(weights, list(map(log, space.x))))
+            grows = compare(call("rate", level), ">", space.phrasing.value(least))
+            return Certificate(
+                "not bounded()", "the comparison theorem", (Remark("Everywhere", grows),), (basis,)
+            )
     for i, x in enumerate(space.x):
         for fences in _fences(space, i):
             region, floor = _inside(fences), least * x / (1 + x)

@@ -111,7 +111,7 @@ def _merit(column: list[_Pair]) -> Any:
     parts = [part for entry in column for part in (entry.a, entry.b)]
     if isinstance(parts[0], Rat):
         return any(not p.signs & ZERO for p in parts), any(parts), -sum(p.size for p in parts)
-    return sum(abs(float(part.mid())) for part in parts)
+    return sum(abs(part.mid() if hasattr(part, "mid") else part) for part in parts)
 
 
 class FirstLyapunov(Deferred):
@@ -139,7 +139,7 @@ class FirstLyapunov(Deferred):
 
 def first_lyapunov(size: int, layout: Layout, args: Sequence[Rat]) -> Rat:
     if not any(arg.vars for arg in args):
-        return rat(_coefficient(size, layout, args)[0])
+        return rat(_coefficient(size, layout, [arg.number for arg in args])[0])
     kernel = FirstLyapunov.of(*args, signs=ANY, label=str(layout))
     kernel.dimension, kernel.layout = size, layout
     return rat(kernel)

@@ -151,7 +151,9 @@ def _only_rest_point(
 
 def _decreasing(space: Orthant, site: Site, effort: int) -> Iterator[tuple[_Volterra, list[int]]]:
     """Functions of Volterra's type that never increase, with the states that V' = 0 pins."""
-    if any(c.signs != POS for c in site.coordinates if c) or not space.smooth_up_to(site.absent):
+    if not implies(
+        space.given, all_of(positive(c) for c in site.coordinates if c), GLANCE
+    ) or not space.smooth_up_to(site.absent):
         return
     for order in (1, 2):
         proposals = list(dict.fromkeys(map(tuple, _weight_proposals(space, site, order))))

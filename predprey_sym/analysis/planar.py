@@ -24,6 +24,7 @@ from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node, name, quotient
 from .boundedness import boundedness, ceilings
 from .local import local
+from .positivity import positivity
 from .orthant import Orthant
 from .sites import Site, how_many
 
@@ -34,18 +35,18 @@ def _boundary_repels(space: Orthant, apart_from: Site | None) -> bool:
     """Whether the axes are invariant and the missing species can invade each equilibrium on them."""
     if space.system.size != 2 or not space.smooth_up_to([0, 1]) or space.walls != TRUE:
         return False
-    growth = [f / x for f, x in zip(space.field, space.x, strict=True)]
-    if not implies(
-        space.given, all_of(defined(substitute(g, space.closed_at([0, 1]))) for g in growth)
-    ):
+    if any(substitute(f, {x: NIL}) for f, x in zip(space.field, space.inside, strict=True)):
         return False
+    # Where a species is absent, its growth rate per head is this derivative.
+    growth = [diff(f, x) for f, x in zip(space.field, space.inside, strict=True)]
     at_origin = [substitute(g, dict.fromkeys(space.inside, NIL)) for g in growth]
     exempt = apart_from is not None and len(apart_from.absent) == 2
     if not implies(space.given, TRUE if exempt else any_of(map(positive, at_origin))):
         return False
     for resident, invader in ((0, 1), (1, 0)):
         own, other = (
-            substitute(growth[i], {space.inside[invader]: NIL}) for i in (resident, invader)
+            substitute(g, {space.inside[invader]: NIL})
+            for g in (space.field[resident], growth[invader])
         )
         elsewhere = (
             nonzero(space.x[resident] - apart_from.coordinates[resident]) if apart_from else TRUE
@@ -57,6 +58,18 @@ def _boundary_repels(space: Orthant, apart_from: Site | None) -> bool:
 
 @lru_cache(maxsize=200)
 def persistence(space: Orthant) -> Certificate | None:
+    if space.system.size == 1 and space.smooth_up_to([0]) and (basis := positivity(space)):
+        at_zero = [
+            substitute(value, {space.inside[0]: NIL})
+            for value in (space.field[0], diff(space.field[0], space.inside[0]))
+        ]
+        if implies(space.given, positive(at_zero[0]) | (zero(at_zero[0]) & positive(at_zero[1]))):
+            return Certificate(
+                "persistent()",
+                "the sign of the field",
+                (Remark("The state grows wherever it is small."),),
+                (basis,),
+            )
     bounded = boundedness(space) if _boundary_repels(space, None) else None
     if bounded is None:
         return None

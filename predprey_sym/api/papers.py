@@ -43,13 +43,20 @@ def check(
     timeout: float = DEFAULT_SECONDS,
     jobs: int | None = None,
     proofs: bool = False,
+    corrections: bool = True,
 ) -> Results:
     """Check every claim, each within `timeout` seconds. With no paper, check the five bundled ones."""
     loaded = [
         paper if isinstance(paper, Paper) else load(paper) for paper in papers or bundled_names()
     ]
     return Results(
-        run_checks([d for paper in loaded for d in paper._documents], timeout, jobs, proofs=proofs)
+        run_checks(
+            [d for paper in loaded for d in paper._documents],
+            timeout,
+            jobs,
+            proofs=proofs,
+            corrections=corrections,
+        )
     )
 
 

@@ -148,7 +148,7 @@ def _range_of(case: Case) -> Formula:
 
 
 def _with_numbers(site: Site) -> Site:
-    if not site.explicit or any(value.number is None for value in site.branches[0].solved.values()):
+    if not site.explicit or any(value.free for value in site.branches[0].solved.values()):
         return site
     return replace(site.subs(site.branches[0].solved), condition=site.branches[0].condition)
 

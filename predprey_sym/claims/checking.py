@@ -51,7 +51,7 @@ def _reason(claim: Claim, finding: Finding) -> str:
         )
         return f"It agrees with {how} at {_plural(finding.tried, 'set')} of values, but is not proved: {finding.obstacle}."
     doubted = ""
-    if finding.case and finding.point is not None:
+    if finding.case and finding.point is not None and claim.spec.parameters:
         values = named_values(finding.case, finding.point)
         doubted = (
             " The doubtful values: "
@@ -129,7 +129,7 @@ def _extent(
     return None, None, "It fails at the witness; how far beyond was not settled."
 
 
-def _stages(claim: Claim, with_proofs: bool) -> Iterator[Outcome]:
+def _stages(claim: Claim, with_proofs: bool, corrections: bool) -> Iterator[Outcome]:
     if with_proofs:
         # An answer from the cache would leave its proof out.
         solve.cache_clear()
@@ -168,6 +168,8 @@ def _stages(claim: Claim, with_proofs: bool) -> Iterator[Outcome]:
         fails, off_thin_set, reason = _extent(claim, finding, witness)
         outcome = replace(outcome, fails=fails, reason=reason)
     yield outcome
+    if not corrections:
+        return
     if finding.verdict == REFUTED and (
         nearest := Corrector(claim, witness, off_thin_set).nearest()
     ):
@@ -182,14 +184,16 @@ def _stages(claim: Claim, with_proofs: bool) -> Iterator[Outcome]:
             yield replace(outcome, sharper=sharper(claim))
 
 
-def check_claim(claim: Claim, with_proofs: bool = False) -> Iterator[Outcome]:
+def check_claim(
+    claim: Claim, with_proofs: bool = False, corrections: bool = True
+) -> Iterator[Outcome]:
     """The outcome, ever more complete, so that a time limit on a correction does not cost the verdict."""
     if claim.statement is None:
         yield Outcome(claim, UNCHECKED, claim.unchecked or "")
         return
     decided = False
     try:
-        for outcome in _stages(claim, with_proofs):
+        for outcome in _stages(claim, with_proofs, corrections):
             decided = True
             yield outcome
     except Disagreement as fault:

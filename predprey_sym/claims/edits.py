@@ -74,15 +74,16 @@ def _terms(node: Node) -> Iterator[tuple[Node, Callable[[Node], Node]]]:
         )  # type: ignore[misc]
 
 
-def _refactored(term: Node, names: Sequence[Node]) -> Iterator[Edit]:
+def _refactored(term: Node, names: Sequence[Node], whole: bool = False) -> Iterator[Edit]:
+    what = "it" if whole else _shown(term)
     above, below = _above_and_below(term)
     for factor in above if len(above) + len(below) > 1 else ():
         rest = list(above)
         rest.remove(factor)
-        yield quotient(rest, below), f"drop the factor {_shown(factor)} from {_shown(term)}"
+        yield quotient(rest, below), f"drop the factor {_shown(factor)} from {what}"
     for factor in (*names, number(2), number(4)):
-        yield quotient([factor, *above], below), f"multiply {_shown(term)} by {_shown(factor)}"
-        yield quotient(above, [factor, *below]), f"divide {_shown(term)} by {_shown(factor)}"
+        yield quotient([factor, *above], below), f"multiply {what} by {_shown(factor)}"
+        yield quotient(above, [factor, *below]), f"divide {what} by {_shown(factor)}"
 
 
 def _factors(node: Node, names: Sequence[Node]) -> Iterator[Edit]:
@@ -110,7 +111,9 @@ def edits(node: Node, names: Sequence[Node]) -> Iterator[Edit]:
     """Every formula one slip away, the likeliest slips first."""
     yield negated(node), "change the sign"
     for rule in (_signs, _swaps, _brackets, _factors, _powers):
-        yield from _refactored(node, names) if rule is _factors and node.op != "sum" else ()
+        yield from (
+            _refactored(node, names, whole=True) if rule is _factors and node.op != "sum" else ()
+        )
         yield from _everywhere(node, rule, names)
     for term, put in _terms(node):
         yield (

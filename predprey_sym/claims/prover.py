@@ -35,7 +35,8 @@ from .results import PROVED, REFUTED, SUPPORTED, UNDECIDED, VACUOUS
 
 # When cases differ, the verdict that comes first here stands.
 _PRECEDENCE = (REFUTED, UNDECIDED, SUPPORTED, PROVED, VACUOUS)
-_TRIALS = 12
+# Sets of values to try: where each takes several simulations, and where it takes one evaluation.
+_COSTLY_TRIALS, _TRIALS = 20, 40
 _GLOBAL = (*ORBIT_PREDICATES, *SYSTEM_PREDICATES)
 
 
@@ -259,7 +260,7 @@ class Prover:
             return undecided
         if lowered.counter.exact:
             open_region = lowered.premise.surely
-        agreed, doubt, seen = 0, None, []
+        agreed, doubts, doubt, seen = 0, 0, None, []
         for point in _trial_points(case, open_region):
             fixed = fixed_at(case.system, point, implication.uses_start)
             if (fixed, point) in seen:
@@ -281,6 +282,8 @@ class Prover:
                     return _with_time(finding, implication, point)
                 verdict = finding.verdict == PROVED or verdict
             agreed += verdict is True
+            if verdict is False and (doubts := doubts + 1) > 3:
+                break
             doubt = point if verdict is False else doubt
         if doubt is not None:
             return replace(
@@ -288,7 +291,7 @@ class Prover:
                 point=doubt,
                 obstacle=f"simulation speaks against it, but {undecided.obstacle}",
             )
-        if agreed and agreed >= 0.75 * len(seen):
+        if agreed and agreed >= 0.8 * len(seen):
             return replace(undecided, verdict=SUPPORTED, tried=agreed)
         return undecided
 
@@ -306,10 +309,18 @@ def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
         else set()
     )
     loose |= {*system.states} if implication.uses_states else set()
-    for seed in range(_TRIALS if loose else 1):
+    costly = implication.whole.mentions(*_GLOBAL, "limit")
+    for seed in range(1 if not loose else _COSTLY_TRIALS if costly else _TRIALS):
         point, random = solve(region, GLANCE if seed else BRIEF, seed).point, Random(seed)
         if point is not None:
-            yield {var: rat(draw(var, random, min(seed, 7))) for var in sorted(loose)} | point
+            yield {
+                var: rat(
+                    0
+                    if var == TIME and seed % 4 == 3
+                    else draw(var, random, 7 if var == TIME else min(seed, 12))
+                )
+                for var in sorted(loose)
+            } | point
 
 
 def _at_time(implication: Implication, point: Point) -> Implication:

@@ -14,6 +14,9 @@ from ..algebra.poly import UNIT, Rat, Var, rat
 from ..analysis.rest_points import RestPoints, rest_points
 from ..analysis.sites import picked_by
 from ..analysis.system import TIME, System
+from random import Random
+from ..algebra.sampling import draw
+from ..analysis.trajectories import is_numeric
 from ..errors import Disagreement
 from ..language.phrasing import constant_node
 from ..language.syntax import COUNTING, Node, number
@@ -156,10 +159,27 @@ def confirm(case: Case, first: Point) -> int:
     others = (
         (solve(premise, GLANCE, seed).point for seed in range(1, SAMPLES)) if premise.free else ()
     )
-    points = {tuple(sorted(p.items())): p for p in (first, *others) if p is not None}
+    loose = {*case.system.constants.values(), *case.system.states, *case.system.starts, TIME} - {
+        *premise.free
+    }
+    found = [first, *others] if premise.free else [first] * SAMPLES
+    # What the hypotheses leave free gets varied values, so that no slip hides behind a 1.
+    filled = (
+        {v: rat(draw(v, random, 7) or 1) for random in [Random(seed)] for v in sorted(loose)} | p
+        for seed, p in enumerate(found)
+        if p is not None
+    )
+    used = {*case.lowered.counter.maybe.free, *premise.free, *case.system.parameters}
+    used |= {*case.system.states} if case.implication.uses_states else set()
+    used |= (
+        {*case.system.starts, TIME}
+        if case.implication.uses_start and not is_numeric(case.system)
+        else set()
+    )
+    points = {tuple(sorted(item for item in p.items() if item[0] in used)): p for p in filled}
     for point in points.values():
         probe = probe_at(case, point)
-        tame = all(not v or 1e-3 < abs(v) < 1e3 for v in probe.values.values()) or point is first
+        tame = all(not v or 1e-3 < abs(v) < 1e3 for v in probe.values.values())
         if _evaluate(case, point, replace(probe, simulates=tame)) is False:
             raise Disagreement(
                 f"the exact route proves the claim, but it fails numerically at {_shown(case, point)}"

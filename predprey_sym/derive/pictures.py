@@ -22,7 +22,7 @@ from ..errors import InputError
 from ..language.records import Spec
 from ..language.text import as_text
 from ..numeric.field import Flow
-from ..numeric.simulation import fate, integrate
+from ..numeric.simulation import fate, integrate, turns
 from ..numeric.trajectory import floats, flow_of, natural_horizon, start_of
 from .bifurcations import bifurcations
 from .numerical import numbers_at, site_at
@@ -86,10 +86,12 @@ def portrait(spec: Spec) -> Portrait:
     orbits = []
     for start in starts:
         with suppress(ArithmeticError):
-            until = 2 * natural_horizon(flow, start)
-            steps = integrate(flow, start, [0, until], 1e-10, every_step=True).states
-            orbits.append(steps)
-    seen = np.vstack([known, *(np.clip(orbit, -4 * size, 4 * size) for orbit in orbits)])
+            until = natural_horizon(flow, start)
+            orbits.append(integrate(flow, start, [0, until], 1e-9, 5000, every_step=True).states)
+            # Orbits that wind would hide each other.
+            if len(orbits) == 2 and turns(orbits[-1]) > 4:
+                break
+    seen = np.vstack([known, *(np.clip(orbit, -(r := 20 * size if turns(orbit) else 3 * size), r) for orbit in orbits)])
     high = np.maximum(seen.max(axis=0), size * 0.1) * 1.12
     low = np.minimum(seen.min(axis=0) * 1.12, 0) - 0.025 * high
     limits = [(float(a), float(b)) for a, b in zip(low, high, strict=True)]
@@ -124,11 +126,10 @@ def _cycle(
     spec: Spec, values: dict[str, float], near: tuple[float, ...]
 ) -> tuple[float, ...] | None:
     flow = Flow.of(spec, floats(spec, spec.values) | values)
-    end = fate(flow, tuple(x * 1.3 for x in near), 12_000)
-    return (
-        (*end.low, *end.high)
-        if end.kind == "oscillation" or (end.kind == "unknown" and len(near) > 2)
-        else None
+    end = fate(flow, tuple(x * 1.3 for x in near), 6000)
+    # Near a Hopf point, or in chaos, the orbit is still swinging when the steps run out.
+    swinging = end.kind == "unknown" and all(low < x < high for low, x, high in zip(end.low, near, end.high, strict=True))
+    return (*end.low, *end.high) if end.kind == "oscillation" or swinging else None
     )
 
 

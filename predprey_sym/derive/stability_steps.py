@@ -97,10 +97,10 @@ def stability_steps(entry: Entry, case: Case, short: Callable[[Rat], Node]) -> I
             factor, coefficient_names(spec)[used : used + factor.degree], short, len(factors) == 1
         )
         used += factor.degree
-    yield from _conclusions(entry)
+    yield from _conclusions(entry, len(factors) == 1)
 
 
-def _conclusions(entry: Entry) -> Iterator[Remark]:
+def _conclusions(entry: Entry, alone: bool) -> Iterator[Remark]:
     label = name(entry.name)
     if entry.stable == TRUE_NODE:
         yield Remark(f"{entry.name} is stable whenever it exists: small disturbances die out.")
@@ -108,19 +108,26 @@ def _conclusions(entry: Entry) -> Iterator[Remark]:
         yield Remark(
             f"The eigenvalues are never all in the left half-plane, and {entry.name} is never asymptotically stable: some small disturbances do not die out."
         )
+    elif entry.compact and alone:
+        yield Remark(
+            "Small disturbances die out exactly when these signs hold. Multiplied out, they are no easier to read."
+        )
     elif entry.stable:
         text = "Small disturbances die out when every eigenvalue has a negative real part. Dropping factors of known sign, and conditions that the others imply, leaves"
         yield Remark(text, Node("iff", (call("stable", label), entry.stable)))
     for species, rate in entry.invasion_rates if entry.stable != FALSE_NODE else ():
         yield Remark(
-            f"In ecological terms, a few {species} must fail to invade. Their growth rate per head is",
+            f"In ecological terms, a small population of {species} must fail to invade. Its growth rate per head is",
             rate,
         )
     if entry.hopf and entry.hopf != FALSE_NODE:
         text = "A pair of eigenvalues lies on the imaginary axis when the last Hurwitz determinant vanishes (in the plane, the trace) and the pair's product is positive:"
+        condition = (
+            entry.compact.hopf if entry.compact and entry.compact.hopf and alone else entry.hopf
+        )
         yield Remark(
             text,
-            Node("iff", (call("hopf", label), entry.hopf))
+            Node("iff", (call("hopf", label), condition))
             if entry.hopf != TRUE_NODE
             else call("hopf", label),
         )
@@ -133,7 +140,7 @@ def _conclusions(entry: Entry) -> Iterator[Remark]:
         )
         if crossing:
             yield Remark(
-                f"The pair crosses the axis at non-zero speed as {' or '.join(crossing)} varies, so this is a Hopf bifurcation."
+                f"The pair crosses the axis at non-zero speed as {'any of ' * (len(crossing) > 1)}{', '.join(crossing)} varies, so this is a Hopf bifurcation."
             )
         elif entry.hopf == TRUE_NODE:
             yield Remark(

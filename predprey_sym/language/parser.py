@@ -11,7 +11,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ..errors import InputError, suggestion
-from .syntax import FUNCTIONS, GREEK_NAMES, Node, call, coordinate, listed, name, number, quotient
+from .syntax import (
+    ELEMENTARY,
+    FUNCTIONS,
+    GREEK_NAMES,
+    Node,
+    call,
+    coordinate,
+    listed,
+    name,
+    number,
+    quotient,
+)
 from .tokens import Token, error_at, tokens
 
 MOST_NESTING = 50
@@ -54,6 +65,8 @@ class Scope:
     helpers: Mapping[str, tuple[tuple[str, ...], Node]] = field(default_factory=dict)
     # In a model's equation, square brackets group and the words of statements are plain names.
     equation: bool = False
+    # XPPAUT reads a^b^c as (a^b)^c.
+    powers_from_left: bool = False
 
 
 def parse(source: str, scope: Scope = Scope()) -> Node:  # noqa: B008
@@ -169,6 +182,15 @@ class _Parser:
         base = self.primary()
         if not self.take("**"):
             return base
+        if self.scope.powers_from_left:
+            for _ in range(MOST_NESTING):
+                base = Node(
+                    "pow",
+                    (base, Node("neg", (self.primary(),)) if self.take("-") else self.primary()),
+                )
+                if not self.take("**"):
+                    return base
+            raise self.error(f"nested more than {MOST_NESTING} deep")
         with self.nested():
             node = Node("pow", (base, self.signed()))
         if base.op == "name" and [self.peek(i).text for i in range(3)] == ["(", "t", ")"]:
@@ -207,10 +229,30 @@ class _Parser:
             return Node("imag" if token.text.endswith("j") else "num", text=token.text.rstrip("j"))
         if token.text in ("true", "false"):
             return Node("bool", text=token.text)
+        if (
+            self.starts_factor()
+            and self.next.text != "("
+            and (word := _ALIASES.get(token.text, token.text)) in (*ELEMENTARY, *_TRIGONOMETRIC)
+        ):
+            return self.without_brackets(word, token)
         if self.next.text == "." and self.peek(1).kind == "name":
             self.place += 2
             return coordinate(token.text, self.peek(-1).text)
         return self.indexed(self.applied(token) if self.next.text == "(" else name(token.text))
+
+    def without_brackets(self, word: str, token: Token) -> Node:
+        """A function before its argument, as in `ln x` or `exp[-b x]`."""
+        if word in REFUSED:
+            raise self.error(
+                f"'{word}' {REFUSED[word]}; explicit time is not supported either", token
+            )
+        if self.next.text in _CLOSING:
+            return call(word, *self.bracketed())
+        with self.nested():
+            argument = self.primary()
+        if (self.starts_factor() or self.next.text == "**") and self.source[token.start] != "√":
+            raise self.error(f"how far does the argument of {word} reach? Put it in brackets")
+        return call(word, argument)
 
     def indexed(self, node: Node) -> Node:
         while not self.scope.equation and self.next.text == "[" and self.peek(1).kind == "num":

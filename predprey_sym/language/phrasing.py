@@ -337,7 +337,7 @@ def _customary(factor: Poly) -> tuple[bool, bool]:
 def _with_one_log(value: Rat) -> Rat:
     """log(a) - log(b) as log(a/b), where the logarithms occur only in such a sum."""
     weights = kernels.joined_logs(value.num)
-    if not weights or any(k in value.den.vars for k, _ in weights):
+    if not weights or len(weights) < 2 or any(k in value.den.vars for k, _ in weights):
         return value
     joined = rat(Log.of(product(k.args[0] ** n for k, n in weights), signs=ANY))
     images: dict[Var, Rat] = {k: NIL for k, _ in weights} | {weights[0][0]: joined / weights[0][1]}

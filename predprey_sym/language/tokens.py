@@ -78,7 +78,7 @@ def tokens(source: str) -> list[Token]:
             found.append(Token("name", plain_name(text), position))
         elif kind == "superscript":
             inner = tokens(f"**({text.translate(_SUPERSCRIPTS)})")
-            found += [token._replace(start=position) for token in inner]
+            found += [token._replace(start=position) for token in inner[:-1]]
         elif kind == "sign":
             found.append(Token("sign", _SIGNS.get(text, text), position))
         position = match.end()

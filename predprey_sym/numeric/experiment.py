@@ -12,6 +12,8 @@ from .field import mp
 from .probe import Probe, Verdict, both
 from .simulation import Fate, fate
 
+# Starts lie near the equilibrium, around it and far off: powers of ten, relative to its coordinates.
+_REACH = ((-0.05, 0.05), (-1, 1), (-3, 1.5), (-1, 1), (-3, 2))
 STARTS = 5
 
 
@@ -24,7 +26,10 @@ class Experiment(Probe):
         domain = conjunction(
             part for part in spec.expand(spec.assume).conjuncts if spec.is_plain(part)
         )
-        starts = (tuple(x * 10 ** random.uniform(-1.5, 1) for x in centre) for _ in range(200))
+        starts = (
+            tuple(x * 10 ** random.uniform(*_REACH[k % len(_REACH)]) for x in centre)
+            for k in range(200)
+        )
         inside = (s for s in starts if self.moved(list(map(mp.mpf, s))).holds(domain))
         return [
             fate(self.flow, start, 8000) for start, _ in zip(inside, range(STARTS), strict=False)
@@ -44,9 +49,9 @@ class Experiment(Probe):
         if node.text == "bounded":
             return None if end.kind == "unknown" else end.kind != "unbounded"
         if end.kind in ("unknown", "unbounded"):
-            return None
+            return False if max(end.low) < 1e-12 and node.text == "persistent" else None
         if node.text == "persistent":
-            return min(end.low) > 0 if end.kind == "rest" else min(end.low) > 1e-9 or None
+            return min(end.low) > 1e-9 if end.kind == "rest" else min(end.low) > 1e-9 or None
         target = [float(x) for x in self.point(node.args[0].text)]
         return end.kind == "rest" and bool(np.allclose(end.low, target, rtol=1e-4, atol=1e-8))
 

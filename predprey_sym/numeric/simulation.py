@@ -127,6 +127,11 @@ def attracting_rest(flow: Flow, state: Any, scale: Any) -> Any:
     return np.where(np.abs(point) < 1e-13 * scale, 0.0, point)
 
 
+def turns(states: Any) -> int:
+    """The most peaks that any one state has."""
+    return int((np.diff(np.sign(np.diff(states, axis=0)), axis=0) < 0).sum(axis=0).max())
+
+
 def time_scale(flow: Flow, state: Sequence[float]) -> float:
     try:
         return 1 / (float(np.abs(np.linalg.eigvals(flow.jacobian(state))).max()) or 1.0)
@@ -146,6 +151,8 @@ def fate(flow: Flow, start: tuple[float, ...], most_steps: int = 20_000) -> Fate
         state, now, stretch = run.states[-1], float(run.times[-1]), 2 * stretch
         scale, least = np.maximum(scale, np.abs(run.states).max(axis=0)), min(least, low.min())
         most_steps -= len(run.times)
+        if run.failure == "steps" and len(run.times) < 300:
+            low, high = earlier
         if run.failure or most_steps <= 0:
             kind: Literal["unbounded", "unknown"] = (
                 "unbounded" if run.failure == "blow-up" else "unknown"
@@ -154,11 +161,11 @@ def fate(flow: Flow, start: tuple[float, ...], most_steps: int = 20_000) -> Fate
         rest = attracting_rest(flow, state, np.maximum(np.abs(state), 1e-2 * scale))
         if rest is not None:
             return Fate("rest", tuple(map(float, rest)), tuple(map(float, rest)), now, least)
-        turns = (np.diff(np.sign(np.diff(run.states, axis=0)), axis=0) < 0).sum(axis=0).max()
+
         span = high - low
         drift = np.abs(low - earlier[0]) + np.abs(high - earlier[1])
         if (
-            turns >= 4
+            turns(run.states) >= 4
             and np.all(drift <= 2e-3 * span + 1e-9 * scale)
             and np.any(span > 1e-6 * scale)
         ):

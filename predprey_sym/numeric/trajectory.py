@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..language.records import Assignments, Spec
 from .field import Flow
 from .probe import Probe
-from .simulation import Run, attracting_rest, fate, integrate, time_scale
+from .simulation import Run, attracting_rest, fate, integrate, time_scale, turns
 
 MOST_POINTS = 1_000_000
 _MOST_STEPS = 500_000
@@ -56,8 +56,8 @@ def start_of(spec: Spec) -> tuple[float, ...]:
 
 def natural_horizon(flow: Flow, start: tuple[float, ...]) -> float:
     """Long enough to show the solution settle, turn a few times, or escape."""
-    end = fate(flow, start)
-    run = integrate(flow, start, [0, end.time or time_scale(flow, start)], 1e-7, every_step=True)
+    end = fate(flow, start, 5000)
+    run = integrate(flow, start, [0, end.time or time_scale(flow, start)], 1e-7, 5000, every_step=True)
     until = run.times[-1]
     if end.kind == "rest":
         gaps = np.abs(run.states - end.low)
@@ -69,7 +69,7 @@ def natural_horizon(flow: Flow, start: tuple[float, ...]) -> float:
             run.times[large[0]] if len(large) and run.times[large[0]] < 0.9 * until else 1.1 * until
         )
     peaks = np.flatnonzero(np.diff(np.sign(np.diff(run.states[:, 0]))) < 0)
-    until = min(until, run.times[peaks[12]]) if len(peaks) > 12 else until
+    until = min(until, run.times[peaks[10]]) if len(peaks) > 10 else until
     return float(f"{until or 1:.2g}")
 
 
@@ -94,13 +94,9 @@ def _account(flow: Flow, run: Run) -> Iterator[str]:
     elif (rest := attracting_rest(flow, last, 100 * peak + 1e-300)) is not None:
         yield f"The solution settles at {', '.join(f'{x} = {v:.6g}' for x, v in zip(states, rest, strict=True))}."
     else:
-        later = run.states[len(run.states) // 2 :]
-        turns = (
-            (np.diff(np.sign(np.diff(later, axis=0)), axis=0) < 0).sum(axis=0).max()
-            if len(later) > 2
-            else 0
+        later = integrate(flow, last, [0, run.times[-1]], 1e-8, 3000, every_step=True).states
         )
-        yield f"The solution has not converged by {when}: it is still {'oscillating' if turns > 1 else 'changing'}."
+        yield f"The solution has not converged by {when}: it is still {'oscillating' if turns(later) > 1 else 'changing'}."
 
 
 def simulate(spec: Spec, until: float | None = None, points: int = 501) -> Trajectory:

@@ -190,4 +190,12 @@ def lost_products(spec: Spec) -> tuple[str, ...]:
                             f"'{word}' is read as one parameter; if it is a product, write {pair}",
                         )
                     )
+    if any(
+        part.op == "pow" and part.args[0] == name("e") and part.args[1].names
+        for node in spec.equations
+        for part in node.walk()
+    ):
+        warnings.append(
+            ("e", "'e' is read as a parameter; for Euler's number to a power, write exp(...)")
+        )
     return tuple(dict(warnings).values())

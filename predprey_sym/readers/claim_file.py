@@ -50,12 +50,14 @@ class ClaimFile:
         self.source, self.lines = source, lines
         self.scope = Scope()
         self.names: frozenset[str] = frozenset()
+        self.equilibria: tuple[str, ...] = ()
 
     @classmethod
     def about(cls, spec: Spec, source: str) -> ClaimFile:
         """A reader of further claims about a model that is already known."""
         reader = cls(source, {})
         reader.scope, reader.names = Scope(spec.states), spec.taken
+        reader.equilibria = tuple(dict(spec.equilibria))
         return reader
 
     def place(self, *key: str | int) -> str:
@@ -101,7 +103,7 @@ class ClaimFile:
             isinstance(value, Decimal) and not value.is_finite()
         ):
             raise InputError("expected a formula between double quotes, or a finite number")
-        return read_formula(str(value), scope or self.scope, self.names)
+        return read_formula(str(value), scope or self.scope, self.names, self.equilibria)
 
     def name_list(self, top: dict[str, Any], key: str) -> tuple[str, ...]:
         value = top.get(key, [])
@@ -178,7 +180,7 @@ class ClaimFile:
                 if word in spec.taken or word in equilibria:
                     raise InputError(f"'{word}' already names something else")
                 equilibria[word] = picking_condition(self.formula(value), spec)
-        self.names |= equilibria.keys()
+        self.names, self.equilibria = self.names.union(equilibria), tuple(equilibria)
         return replace(spec, equilibria=tuple(equilibria.items()))
 
     def numbers(self, table: dict[str, Any], spec: Spec, *key: str | int) -> Assignments:

@@ -3,29 +3,34 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+import unicodedata
+from collections.abc import Collection, Sequence
 from typing import Any
 
+from ..errors import InputError
 from ..language.parser import Scope, parse
-from ..language.syntax import Node
+from ..language.syntax import Node, call, name
 from ..language.tokens import NAME, plain_name
+from ..language.validation import constant_value, quoted
+from .latex_formula import Context, looks_like_latex, parse_latex
 
 _DERIVATIVES = [
-    re.compile(pattern.replace("@", rf"(?P<state>{NAME})").replace(" ", r"\s*"))
+    re.compile(pattern.replace(" ", r"\s*").replace("@", rf"(?P<state>{NAME})"))
     for pattern in (
-        r"@ ['′’](?: \( t \))?",
+        r"@ ['′’´](?: \( t \))?",
         r"@ \( t \) ['′’]",
-        r"d @(?: \( t \))? / d t",
+        r"d @(?: \( t \))? / d [tT]",
         r"d \( @(?: \( t \))? \) / d t",
         r"\(? d / d t \)? [(\[]? @(?: \( t \))? [)\]]?",
-        r"@\u0307(?: \( t \))?",
+        r"(?:diff|Derivative)\( @(?: \( t \))? , t \)",
     )
 ]
 
 
 def derivative_of(left: str) -> str | None:
     """The state, if `left` is one of the usual ways to write its derivative."""
-    matches = (pattern.fullmatch(left.strip()) for pattern in _DERIVATIVES)
+    left = re.sub(r"^(.)\u0307([\w₀-₉]*)", r"\1\2'", unicodedata.normalize("NFD", left.strip()))
+    matches = (pattern.fullmatch(left) for pattern in _DERIVATIVES if len(left) < 200)
     return next((plain_name(match["state"]) for match in matches if match), None)
 
 
@@ -35,5 +40,46 @@ def without_left_side(equation: Any, state: str) -> Any:
     return right if sign and derivative_of(left) == state else equation
 
 
-def read_formula(text: str, scope: Scope, names: Collection[str]) -> Node:
-    return parse(text, scope)
+def _is_power_of_e(node: Node) -> bool:
+    return node.op == "pow" and node.args[0] == name("e") and constant_value(node.args[1]) is None
+
+
+def with_euler(node: Node, states: Collection[str], e_is_parameter: bool) -> Node:
+    """`e` to a power is Euler's number, unless the power is a plain number."""
+
+    def rule(part: Node) -> Node | None:
+        if not _is_power_of_e(part) or "e" in states:
+            return None
+        exponent = part.args[1]
+        decays = any(n.op == "neg" for n in exponent.walk()) or {*exponent.names} & {*states, "t"}
+        if e_is_parameter and not decays:
+            raise InputError(
+                f"in {quoted(part)}, is e Euler's number or the parameter e? Write exp(...), or rename the parameter"
+            )
+        return call("exp", exponent.rewritten(rule))
+
+    return node.rewritten(rule)
+
+
+def has_bare_e(node: Node) -> bool:
+    return node == name("e") or any(
+        map(has_bare_e, node.args[1:] if _is_power_of_e(node) else node.args)
+    )
+
+
+def read_formula(
+    text: str, scope: Scope, names: Collection[str], equilibria: Sequence[str] = ()
+) -> Node:
+    if not looks_like_latex(text):
+        return parse(text, scope)
+    words = re.sub(r"[_{}]", "", text)
+    meant = [
+        key
+        for key in equilibria
+        if re.search(rf"(?<![A-Za-z]){re.escape(key.replace('_', ''))}(?![A-Za-z0-9])", words)
+    ] or equilibria
+    starred = dict.fromkeys(scope.states, meant[0]) if len(meant) == 1 else {}
+    node = parse_latex(
+        text, Context(scope, names, scope.states if scope.equation else (), starred=starred)
+    )
+    return with_euler(node, scope.states, "e" in names or has_bare_e(node))

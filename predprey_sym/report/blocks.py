@@ -6,9 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from ..language.latex import width
 from ..language.records import Assignments, Document, Spec
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import TRUE_NODE, Node, call, compare, coordinate, name, number
+
+
+_SHORT = 24
 
 
 @dataclass(frozen=True)
@@ -16,13 +20,8 @@ class Strong:
     text: str
 
 
-@dataclass(frozen=True)
-class Verdict:
-    text: str
-
-
 # Text is always text: each renderer escapes it.
-Inline: TypeAlias = str | Node | Strong | Verdict
+Inline: TypeAlias = str | Node | Strong
 
 
 @dataclass(frozen=True)
@@ -79,6 +78,26 @@ Block: TypeAlias = Heading | Paragraph | Display | Table | Listing | Figure | Ca
 
 def paragraph(*parts: Inline) -> Paragraph:
     return Paragraph(parts)
+
+
+def run_in(blocks: Iterable[Block]) -> list[Block]:
+    """For typeset pages: short formulas stay in their sentence, and a sentence stays in one paragraph."""
+    found: list[Block] = []
+    for block in blocks:
+        if (
+            isinstance(block, Display)
+            and block.lead
+            and width(block.formula) <= _SHORT
+            and not any(n.op == "list" and n.args[0].op == "list" for n in block.formula.walk())
+        ):
+            earlier = found[-1] if found and block.lead[0].islower() else None
+            if isinstance(earlier, Paragraph) and isinstance(earlier.parts[-2:][0], Node):
+                found[-1] = paragraph(*earlier.parts[:-1], f", {block.lead} ", block.formula, ".")
+            else:
+                found.append(paragraph(f"{block.lead} ", block.formula, "."))
+        else:
+            found.append(block)
+    return found
 
 
 def separated(parts: Iterable[Inline], separator: str = ", ") -> list[Inline]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from ..language.latex import as_latex, latex_lines
 from ..language.syntax import Node
-from .blocks import Block, Card, Display, Figure, Heading, Inline, Listing, Paragraph, Table
+from .blocks import Block, Card, Display, Figure, Heading, Inline, Listing, Paragraph, Table, run_in
 from .terminal import printable
 
 
@@ -53,7 +53,7 @@ def _paragraph(text: str) -> str:
 
 
 def _pieces(blocks: Iterable[Block], depth: int) -> Iterator[str]:
-    for block in blocks:
+    for block in run_in(blocks):
         if isinstance(block, Heading):
             yield f"{'#' * (block.level + depth)} {_escaped(block.text)}"
         elif isinstance(block, Paragraph):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from ..language.latex import LINE, latex_pieces, width
 from ..language.syntax import GREEK, Node, name
-from .blocks import Block, Card, Display, Heading, Inline, Listing, Paragraph, Table
+from .blocks import Block, Card, Display, Heading, Inline, Listing, Paragraph, Table, run_in
 from .terminal import printable
 
 _SPECIAL = {
@@ -42,6 +42,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \setcounter{MaxMatrixCols}{32}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
+\renewcommand{\arraystretch}{1.3}
 \raggedright
 \begin{document}
 """
@@ -129,7 +130,7 @@ def _listing(block: Listing) -> str:
 
 
 def _pieces(blocks: Iterable[Block]) -> Iterator[str]:
-    for block in blocks:
+    for block in run_in(blocks):
         if isinstance(block, Heading):
             yield f"\n\\{'sub' * (block.level - 1)}section*{{{escaped(block.text)}}}"
         elif isinstance(block, Paragraph):

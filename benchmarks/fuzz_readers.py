@@ -1,0 +1,76 @@
+"""Feed mutated files to a reader, which may raise InputError and nothing else.
+
+Usage: python benchmarks/fuzz_readers.py SUFFIX SECONDS [SEED], with SUFFIX one of toml, txt, tex, ode.
+"""
+
+import random
+import re
+import sys
+import tempfile
+import time
+import traceback
+from collections import Counter
+from pathlib import Path
+
+from predprey_sym.errors import InputError
+from predprey_sym.readers.loading import BUNDLED, read_document
+
+DATA = Path(__file__).parent.parent / "tests" / "data"
+PIECES = (
+    r"""( ) [ ] { } ^ ** _ , ; = == ' " . - / \ \\ & $ $$ # % @ ! | < ~= 0 1e400 9**9 2j t x e E1 oo pi
+if iff not and true exp( log( sqrt( limit( rate( count( possible( jacobian() x(t) x(0) E2.x [1,2] [[claim]]
+\frac \left \right \begin{cases} \end{cases} \dot \sqrt[ \text{ \newcommand{\a}{\a} \over \bar \ln \quad
+x[1..3] f(x)=f(x) par α ² ₁ √ − ∞ ٣ ß""".split()
+    + ["\n", " "]
+)
+
+
+def samples(suffix):
+    files = [*DATA.rglob(f"*.{suffix}"), *BUNDLED.rglob(f"*.{suffix}")]
+    return [
+        path.read_text()[:1500].rpartition("\n\n")[0] or path.read_text() for path in sorted(files)
+    ]
+
+
+def mutated(text, others, rng):
+    parts = re.findall(r"\\?\w+|\s+|.", text)
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        at, span = rng.randrange(len(parts) + 1), rng.choice((0, 1, 1, 3))
+        borrowed = re.findall(r"\\?\w+|\s+|.", rng.choice(others))
+        start = rng.randrange(len(borrowed))
+        parts[at : at + span] = rng.choice(
+            ([], [rng.choice(PIECES)], [rng.choice(PIECES)], borrowed[start : start + 5])
+        )
+    return "".join(parts)
+
+
+def fuzz(suffix, rng, keep_going):
+    """Counts of what happened, and one input for each distinct crash."""
+    seeds, counts, crashes = samples(suffix), Counter(), {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model.{suffix}"
+        while keep_going(counts.total()):
+            text = mutated(rng.choice(seeds), seeds, rng)
+            path.write_text(text, encoding="utf-8")
+            try:
+                read_document(path)
+                counts["read"] += 1
+                seeds += [text] if len(seeds) < 300 and rng.random() < 0.05 else []
+            except InputError:
+                counts["refused"] += 1
+            except Exception as error:
+                counts["crashed"] += 1
+                place = traceback.extract_tb(error.__traceback__)[-1]
+                crashes.setdefault(f"{error!r:.80} at {place.name}:{place.lineno}", text)
+    return counts, crashes
+
+
+if __name__ == "__main__":
+    end = time.monotonic() + float(sys.argv[2])
+    counts, crashes = fuzz(
+        sys.argv[1], random.Random("".join(sys.argv[3:])), lambda _: time.monotonic() < end
+    )
+    print(sys.argv[1], dict(counts))
+    for crash, text in crashes.items():
+        print(crash, repr(text), sep="\n  ")
+    sys.exit(bool(crashes))

@@ -1,0 +1,82 @@
+"""What the plain and the LaTeX reader both find in a document: equalities, and where they stand."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+STRAY_COMMA = "a comma breaks this equation; decimals are written with a point"
+_DISCRETE = "this is a discrete map; only differential equations are supported"
+_REFUSED_LEFT = (
+    (r".*(?:[_(\[]\{?[tnki]\+1\}?[)\]]?|\(t\+\\?(?:Delta|Δ|d)t\))", _DISCRETE),
+    (r".*(?:d(?:\^\{?[23]\}?|[²³])|\\ddot|\u0308).*|.*(?:''|″|\\prime\\prime\}?)(?:\(t\))?", "this is a derivative of higher order; write it as a first-order system"),
+    (r".*(?:(?:D|mathcal\{D\})\}?(?:_\{?[^^]{1,12}\}?)?\^\S+[A-Za-z].*|d\^.+d\{?t\}?\^.*)", "this is a fractional derivative; fractional orders are not supported"),
+    (r"(?:\\Delta|Δ)[A-Za-z].{0,12}", "this is a jump or a difference; discrete maps and piecewise or impulsive terms are not supported"),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Clause:
+    """`left = members[0] = members[1] ...`. With a `state`, the left side is `factor` times its derivative."""
+
+    left: str
+    members: tuple[str, ...]
+    line: int
+    # Clauses of one displayed formula, or one run of lines, share a `unit`; `lead` is the prose before it.
+    unit: int
+    lead: str
+    state: str | None = None
+    factor: str = ""
+    time: str = "t"
+    refusal: str | None = None
+    inline: bool = False
+
+
+def refusal_of(left: str, right: str) -> str | None:
+    """Why an equation that is not a first-order ODE cannot be read, if it is a model of another kind."""
+    left, right = (re.sub(r"\s", "", side) for side in (left[:200], right))
+    if (
+        re.fullmatch(r"d\{?\\?[A-Za-z]+(?:_?\{?\w*\}?)?\}?(?:\(t\))?", left)
+        and re.search(r"d\{?(?:[WB]|\\?xi)", right)
+        and "dt" in right
+    ):
+        return "this equation has noise; stochastic models are not supported"
+    if re.search(
+        r"∂|∇|Δ[a-zA-Z]|[A-Za-z]_\{?xx|laplac|\\nabla|\\partial|d\^?[2²]\w+/d\w\^?[2²]", right
+    ) and re.search(r"∂|\\partial|_\{?t\}?$|dt|'|\\dot", left):
+        return "this equation has diffusion; partial differential equations are not supported"
+    if re.fullmatch(r"[A-Za-z]\w*_\{?t\}?", left) and r"\Delta" in right:
+        return "this equation has diffusion; partial differential equations are not supported"
+    return next((cause for pattern, cause in _REFUSED_LEFT if re.fullmatch(pattern, left)), None)
+
+
+def top_level(text: str, pattern: str) -> list[re.Match[str]]:
+    """The matches of `pattern` that stand outside every bracket."""
+    found, depth = [], 0
+    for match in re.finditer(
+        rf"(?P<hit>{pattern})|\\begin\b|\\end\b|\\[A-Za-z]+|\\[^{{}}]|[(\[{{)\]}}]", text
+    ):
+        if match["hit"] is not None:
+            found += [match] if depth <= 0 else []
+        elif match.group() in ("(", "[", "{", r"\begin"):
+            depth += 1
+        elif match.group() in (")", "]", "}", r"\end"):
+            depth -= 1
+    return found
+
+
+def split_at(text: str, pattern: str) -> list[tuple[int, str, str]]:
+    """The pieces between top-level matches: each with its offset, and the match before it."""
+    pieces, start, before = [], 0, ""
+    for match in top_level(text, pattern):
+        pieces.append((start, before, text[start : match.start()]))
+        start, before = match.end(), match.group()
+    return [*pieces, (start, before, text[start:])]
+
+
+def without_number(text: str) -> str:
+    """A right side without its closing punctuation and equation number."""
+    text = text.rstrip(" \t\n.,;")
+    found = re.search(r"\s\(\s*\d+(?:\.\d+)*[a-z]?\s*\)$", text[-20:])
+    bare = text[: -len(found.group())].rstrip(" \t\n.,;") if found else text
+    return bare if bare and bare[-1] not in "+-*/^" else text

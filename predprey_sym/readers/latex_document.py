@@ -1,0 +1,333 @@
+"""The equalities in the mathematics of a LaTeX or Markdown document."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..errors import InputError
+from .clauses import STRAY_COMMA, Clause, refusal_of, split_at, top_level, without_number
+from .latex_formula import latex_name, without_noise
+
+_MOST_EXPANSIONS = 50_000
+_DISPLAYS = "equation|align|alignat|flalign|eqnarray|gather|multline|displaymath|math|dmath|IEEEeqnarray|empheq|numcases|subnumcases"
+_LAYOUTS = "aligned|alignedat|gathered|split|[dr]?cases|array|multlined"
+_OPENING = re.compile(
+    rf"\\\\|\\\$|\$\$|\$`?|\\\[|\\\(|```math|\\begin\s*\{{((?:{_DISPLAYS}|{_LAYOUTS})\*?)\}}"
+)
+_CLOSING = {"$$": "$$", "$": "$", "$`": "`$", r"\[": r"\]", r"\(": r"\)", "```math": "```"}
+_DEFINITION = re.compile(
+    r"\\(?:(?:re)?newcommand|providecommand|def|DeclareMathOperator)\*?\s*\{?\s*\\([A-Za-z]+)\s*\}?\s*(?:\[(\d)\]|((?:#\d)*))\s*(?=\{)"
+)
+_SEPARATOR = r"\\\\\*?(?:\s*\[[-\d. ]+[a-z]{2}\])?|\\cr\b|[,;]|\\q?quad\b|\\(?:text|textrm|mbox|intertext)\s*\{[^{}]*(?:[ ,(]|\b(?:and|where|with|if|for|otherwise))[^{}]*\}"
+_EQUALS = r":=|=:|\\(?:equiv|triangleq|coloneqq|eqqcolon|doteq)\b|\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*\{=\}|(?<![<>!])="
+_COMPARES = r"[<>=]|\\(?:[lg]eq?|[lg]eqslant|neq?|in|equiv|approx|to)\b"
+_D, _STATE = r"(?:d|\\partial)", r"(?P<state>.+?)"
+_TIME = r"\{?(?P<time>[tTs]|\\tau)\}?"
+_DERIVATIVES = [
+    re.compile(r"(?P<factor>.*?)" + pattern + r"(?:\((?:t|\\tau)\))?")
+    for pattern in (
+        rf"\\[dt]?frac\{{{_D}{_STATE}\}}\{{{_D}{_TIME}\}}",
+        rf"\\[dt]?frac(?:\{{{_D}\}}|d)\{{{_D}{_TIME}\}}{_STATE}",
+        rf"\{{\{{?{_D}{_STATE}\}}?\\over\{{?{_D}{_TIME}\}}?\}}",
+        rf"\\(?:dv|odv|diff|od|deriv)\{{{_STATE}\}}\{{{_TIME}\}}",
+        rf"d{_STATE}/d{_TIME}",
+        rf"\\(?:dot|overset\{{(?:\.|\\cdot)\}}){_STATE}",
+        rf"(?:D|\\partial)_\{{?t\}}?{_STATE}",
+    )
+]
+_PRIME = r"'|′|\^\{?\\prime\}?|\^\{'\}"
+
+
+def _blanked(match: re.Match[str]) -> str:
+    return re.sub(r"[^\n]", " ", match.group())
+
+
+def _argument(text: str, position: int) -> tuple[str, int]:
+    """A macro's argument, and where it ends."""
+    depth = 0
+    for piece in re.compile(r"\\[A-Za-z]+|\\.|\S").finditer(text, position, position + 5000):
+        depth += {"{": 1, "}": -1}.get(piece.group(), 0)
+        if depth <= 0:
+            return text[position : piece.end()].strip().removeprefix("{").removesuffix(
+                "}"
+            ), piece.end()
+    return "", position
+
+
+def _expanded(
+    text: str, macros: dict[str, tuple[int, str]], budget: list[int], depth: int = 0
+) -> str:
+    pieces, position = [], 0
+    while found := re.compile(r"\\\\|\\([A-Za-z]+)").search(text, position):
+        pieces.append(text[position : found.start()])
+        position, (count, body) = found.end(), macros.get(found[1], (0, found.group()))
+        for number in range(1, count + 1):
+            argument, position = _argument(text, position)
+            body = body.replace(f"#{number}", argument)
+        if found[1] in macros:
+            budget[0] -= 1 + len(body) // 100
+            if depth > 20 or budget[0] < 0:
+                raise InputError(f"the macro \\{found[1]} is circular, or expands too far")
+            body = (
+                _expanded(body.replace("\n", " "), macros, budget, depth + 1)
+                + " "
+                + "\n" * text.count("\n", found.start(), position)
+            )
+        pieces.append(body)
+    return "".join([*pieces, text[position:]])
+
+
+def _prepared(text: str, markdown: bool) -> str:
+    """The text without comments and with its macros written out. Every line keeps its number."""
+    if not markdown:
+        text = re.sub(r"\\[\\%]|%.*", lambda m: m.group() if m.group()[0] == "\\" else "", text)
+    text = re.sub(
+        r"(?s)\\begin\{(comment|verbatim|lstlisting)\}.{0,20000}?\\end\{\1\}|<!--.{0,20000}?-->|\\iffalse\b.{0,20000}?\\fi\b",
+        _blanked,
+        text,
+    )
+    macros, kept, position = {}, [], 0
+    while found := _DEFINITION.search(text, position):
+        body, end = _argument(text, found.end())
+        macros[found[1]] = int(found[2] or len(found[3] or "") // 2), body
+        kept.append(text[position : found.start()] + "\n" * text.count("\n", found.start(), end))
+        position = end
+    text = "".join([*kept, text[position:]]).partition(r"\end{document}")[0]
+    return _expanded(text, macros, [_MOST_EXPANSIONS]) if macros else text
+
+
+def _formulas(text: str) -> Iterator[tuple[int, int, bool]]:
+    """The start and end of each formula, and whether it stands inside a line."""
+    position, unclosed = 0, set[str]()
+    while found := _OPENING.search(text, position):
+        position, closing = (
+            found.end(),
+            rf"\end{{{found[1]}}}" if found[1] else _CLOSING.get(found.group()),
+        )
+        end = -1 if closing is None or closing in unclosed else text.find(closing, position)
+        unclosed |= {closing} if closing and end < 0 else set()
+        if closing and end >= 0 and not (closing == "$" and "\n\n" in text[position:end]):
+            whole = (
+                bool(found[1])
+                and not re.match(_DISPLAYS, found[1])
+                or "alignat" in closing
+                or "IEEE" in closing
+                or "empheq" in closing
+                or "numcases" in closing
+                or "aligned" in closing
+            )
+            yield (
+                (found.start(), end + len(closing), False)
+                if whole
+                else (position, end, closing in ("$", "`$", r"\)"))
+            )
+            position = end + len(closing)
+
+
+def _flattened(formula: str) -> str:
+    """Without the environments and braces that only arrange equations. Cases inside an equation stay."""
+    formula = re.sub(
+        r"\\[\\%]|%.*", lambda m: m.group() if m.group()[0] == "\\" else _blanked(m), formula
+    )
+    frame = r"\\(?:left|[Bb]igg?l?)\s*(?:\\\{|\\lbrace|\.)\s*(?=\\begin)|(?<=\})\s*\\right\s*(?:\.|\\\}|\\rbrace)(?=\s*(?:$|\\(?:label|tag|q?quad|eqno)|[,.]))"
+    formula = without_noise(re.sub(frame, _blanked, formula))
+    environment = rf"\\(begin|end)\s*\{{({_LAYOUTS}|{_DISPLAYS}|matrix)\*?\}}(?:\s*\[[^\]\n]{{0,40}}\])?(?:\s*\{{(?:[lcrC@|\d ]|\{{[^{{}}]*\}}|align\*?)*\}})?"
+    kept: list[bool] = []
+
+    def arranged(found: re.Match[str]) -> str:
+        if found[1] == "begin":
+            row = re.split(r"\\\\", formula[max(0, found.start() - 400) : found.start()])[-1]
+            kept.append("=" in row and bool(re.search("cases|array|matrix", found[2])))
+        inside = kept[-1] if found[1] == "begin" else kept.pop() if kept else False
+        return found.group() if inside else _blanked(found)
+
+    formula = re.sub(environment, arranged, formula)
+    letters = list(formula)
+    for tab in top_level(formula, "&"):
+        row, ahead = (
+            formula[max(0, tab.start() - 400) : tab.start()].rpartition(r"\\")[2],
+            formula[tab.end() : tab.end() + 100],
+        )
+        # After a whole equation, a tab may start the next one on the same row.
+        beside = re.search(r"=.*[\w)}\]]\s*$", row, re.DOTALL) and re.match(
+            r"[^-+=&]*[^-+=&\s]\s*&?=", ahead
+        )
+        letters[tab.start()] = ";" if beside else " "
+    formula = "".join(letters)
+    # A bracket may stay open from one line to the next.
+    return formula if r"\begin" in formula else re.sub(r"(?<!\\)&", " ", formula)
+
+
+def _derivative(left: str) -> tuple[str, str, str] | None:
+    """The state, the factor before its derivative, and the name of time."""
+    text = re.sub(
+        r"\\(?:mathrm|text|textrm|operatorname|mathit)\s*(?:\{\s*(dt?)\s*\}|(d))|\{\s*(d)\s*\}|\\(?:dd|ud|mathd)\b",
+        lambda m: m[1] or "d",
+        left,
+    )
+    text = re.sub(
+        r"(\\[A-Za-z]+)\s+([A-Za-z])",
+        lambda m: (
+            f"{m[1]}{m[2]}"
+            if m[1] in (r"\dot", r"\partial", r"\over", r"\frac")
+            else f"{m[1]}{{}}{m[2]}"
+        ),
+        text,
+    )
+    text = re.sub(r"\s", "", text)
+    options = [
+        (m["state"], m["factor"], m.groupdict().get("time", "t"))
+        for p in _DERIVATIVES
+        if len(text) < 120 and (m := p.fullmatch(text))
+    ]
+    if len(re.findall(_PRIME, text)) == 1:
+        bare = re.sub(_PRIME, "", text[:120])
+        options += [
+            (bare[cut:], bare[:cut], "t")
+            for cut in range(len(bare))
+            if not re.search(r"\\[A-Za-z]*$", bare[:cut])
+        ]
+    for state, factor, time in options:
+        state = re.sub(r"\((?:t|\\tau)\)", "", state)
+        found = latex_name(re.sub(r"^\{([^{}]*)\}(?=_)", r"\1", state))
+        if (
+            found
+            and found != "t"
+            and not re.search(r"[-+]|\\(?:frac\{d|dot)", re.sub(r"\([^()]*\)", "", factor))
+        ):
+            return found, factor.removesuffix(r"\cdot").removesuffix(r"\cdot{}"), time.lstrip("\\")
+    return None
+
+
+def _statements(formula: str) -> Iterator[tuple[int, str, str]]:
+    """Each statement with its offset and the separator before it; a broken line is joined up again."""
+    held: tuple[int, str, str] | None = None
+    words = ""
+    for offset, before, piece in split_at(formula, _SEPARATOR):
+        words += before
+        if not piece.strip(" \n.{}") or re.fullmatch(
+            r"\s*\(\s*[A-Z]?[\d.]+[a-z]?\s*\)[\s.]*", piece
+        ):
+            continue
+        operator_first = re.match(r"[\s{}]*(?:[-+−=]|\\(?:times|cdot|equiv)\b)", piece)
+        unlinked = not top_level(piece, _COMPARES) and not re.search(r"[,;]|text|mbox", words)
+        if held and (
+            unlinked
+            or (
+                operator_first
+                and "text" not in words
+                and (not top_level(piece.lstrip(" \n{}=\\"), "=") or piece.strip()[0] == "=")
+            )
+        ):
+            # A sign at the end of one line is sometimes repeated at the start of the next.
+            repeated = re.search(r"(\+|-|\\times|\\cdot)\s*$", held[2])
+            held = (
+                *held[:2],
+                held[2] + " " + (piece.lstrip().removeprefix(repeated[1]) if repeated else piece),
+            )
+        else:
+            yield from [held] if held else []
+            held = offset + len(piece) - len(piece.lstrip()), words, piece
+        words = ""
+    yield from [held] if held else []
+    yield from [(len(formula), words, "")] if "otherwise" in words else []
+
+
+def _vector_form(left: str, members: list[str]) -> str | None:
+    """A column of derivatives equal to a column of formulas, as one equation in each row."""
+    columns = [
+        re.fullmatch(r"(?s)\\begin\{([pb]matrix)\}((?:(?!\\begin).)*)\\end\{\1\}[\s.]*", side)
+        for side in (left, *members[:1])
+    ]
+    rows = [column[2].split(r"\\") for column in columns if column]
+    if len(rows) < 2 or len(rows[0]) != len(rows[1]) or not all(map(_derivative, rows[0])):
+        return None
+    return r"\\".join(f"{a} = {b}" for a, b in zip(*rows, strict=True))
+
+
+def _clauses(formula: str, line: int, unit: int, lead: str, inline: bool) -> Iterator[Clause]:
+    formula, last = _flattened(formula), None
+    for offset, words, statement in _statements(formula):
+        statement = (
+            re.sub(r"\\\\(?:\s*\[[-\d. ]+[a-z]{2}\])?", " ", statement)
+            if r"\begin" not in statement
+            else statement
+        )
+        left, *members = (part.strip() for _, _, part in split_at(statement, _EQUALS))
+        if (
+            last
+            and last.state
+            and (
+                re.search(r"\b(?:if|when|otherwise)\b", words)
+                or re.match(r"\s*t\s*\\neq?\b", statement)
+            )
+        ):
+            yield replace(
+                last,
+                refusal="this equation holds only in some cases; piecewise terms are not supported",
+            )
+        if (
+            last
+            and last.state
+            and words == ","
+            and re.search(r"\d,$", formula[:offset][-2:])
+            and statement[:1].isdigit()
+        ):
+            yield replace(last, refusal=STRAY_COMMA)
+        if vector := _vector_form(left, members):
+            yield from _clauses(vector, line + formula.count("\n", 0, offset), unit, lead, inline)
+        elif members and left:
+            left = re.sub(r"^(?:\(\w{1,3}\)|\\(?:text|mbox)\{[^{}]*:\}|\\\{)\s*", "", left)
+            state, factor, time = _derivative(left) or (None, "", "t")
+            refusal = refusal_of(
+                re.sub(r"\\mathrm\s*\{d\}", "d", left), re.sub(r"\\mathrm\s*\{d\}", "d", members[0])
+            )
+            if (
+                not state
+                and not refusal
+                and not inline
+                and re.fullmatch(
+                    r"\\[dt]?frac\s*\{\s*(?:d|\\mathrm\{d\})[^-+]*\}\s*\{[^{}]*t\s*\}[^-+]*|\\dot[^-+]*",
+                    left,
+                )
+            ):
+                refusal = f"the left side {left[:50]!r} is not the derivative of one state"
+            last = Clause(
+                left,
+                tuple(map(without_number, members)),
+                line + formula.count("\n", 0, offset),
+                unit,
+                lead,
+                state,
+                factor,
+                time,
+                refusal,
+                inline,
+            )
+            yield last
+
+
+def latex_clauses(text: str, markdown: bool) -> Iterator[Clause]:
+    text = _prepared(text, markdown)
+    spans = list(_formulas(text))
+    if not any("=" in text[start:end] for start, end, _ in spans) and "$" not in text:
+        # Equations pasted without delimiters: each line is a row.
+        yield from _clauses(re.sub(r"(?<!\\\\)\n(?=[^\n=]*=)", "\\\\\\\\\n", text), 1, 0, "", False)
+        return
+    position, line = 0, 1
+    for unit, (start, end, inline) in enumerate(spans):
+        line += text.count("\n", position, start)
+        lead = re.sub(r"\\(?:begin|end|label)\{[^{}]*\}|\\[\[\]()]|[$`]", "", text[position:start])
+        found = (
+            list(_clauses(text[start:end], line, unit, lead[-2000:], inline))
+            if end - start < 200_000
+            else []
+        )
+        yield from found
+        if found:
+            line, position = line + text.count("\n", start, end), end
+        else:
+            # A formula that states no equality is part of the prose.
+            line -= text.count("\n", position, start)

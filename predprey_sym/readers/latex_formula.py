@@ -1,0 +1,463 @@
+"""One LaTeX formula as tokens of the statement language, with each product made explicit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from ..errors import InputError, suggestion
+from ..language.parser import MOST_NESTING, REFUSED, Scope, parse_tokens
+from ..language.syntax import FUNCTIONS, GREEK, GREEK_NAMES, RESERVED, Node
+from ..language.tokens import Token, error_at, tokens
+
+_FONTS = "mathrm|mathit|mathbf|mathsf|mathcal|mathbb|mathscr|boldsymbol|bm|operatorname|text|textrm|textit|mbox"
+_NOISE = re.compile(
+    r"\\\\|\\(?:left|right|[Bb]igg?[lrm]?)(?![A-Za-z])\s*\.?|\\(?:label|tag|hspace|vspace|[hv]?phantom|color|eqno)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"|\\(?:displaystyle|textstyle|nonumber|notag|limits|allowbreak|mathstrut|hfill|thinspace|enspace|ensuremath|rm|it|bf)(?![A-Za-z])|\\[,;:!> \n/]|~(?!=)"
+)
+_LEXEME = re.compile(
+    r"\\(?:begin|end)\s*\{[A-Za-z*]+\}|\\[A-Za-z]+|\\.|[<>=!~]=|\*\*|\S", re.DOTALL
+)
+_SIGNS = {
+    "cdot": "*", "times": "*", "ast": "*", "div": "/", "le": "<=", "leq": "<=", "leqslant": "<=", "ge": ">=", "geq": ">=",
+    "geqslant": ">=", "lt": "<", "gt": ">", "ne": "!=", "neq": "!=", "approx": "~=", "equiv": "==",
+}  # fmt: skip
+_WORDS = {
+    "iff": "iff",
+    "Leftrightarrow": "iff",
+    "land": "and",
+    "wedge": "and",
+    "lor": "or",
+    "vee": "or",
+    "neg": "not",
+}
+_BRACKETS = {
+    "(": ")",
+    "[": "]",
+    "{": "}",
+    r"\{": r"\}",
+    r"\lbrace": r"\rbrace",
+    r"\lbrack": r"\rbrack",
+    "|": "|",
+    r"\lvert": r"\rvert",
+}
+_ACCENTS = {
+    "bar": "bar",
+    "overline": "bar",
+    "hat": "hat",
+    "widehat": "hat",
+    "tilde": "tilde",
+    "widetilde": "tilde",
+}
+_DIFFUSION = "is diffusion, and partial differential equations are not supported"
+_REFUSED_COMMANDS = {
+    **REFUSED, "partial": _DIFFUSION, "triangle": _DIFFUSION,
+    "int": "is a distributed delay or another integral; delay equations are not supported",
+    "sum": "is not supported; write the terms out", "pm": "stands for two formulas; join them with 'or'",
+    "dot": "is a derivative on the right side; solve for the derivatives first",
+}  # fmt: skip
+
+
+def without_noise(text: str) -> str:
+    """Spacing, sizes and labels blanked out, so that positions and lines stay as they were."""
+    return _NOISE.sub(
+        lambda m: m.group() if m.group() == "\\\\" else re.sub(r"[^\n]", " ", m.group()), text
+    )
+
+
+def looks_like_latex(text: str) -> bool:
+    return bool(re.search(r"\\[A-Za-z(\[]|\$|_\{|\^\{?\*", text))
+
+
+@dataclass(frozen=True)
+class Context:
+    """`names` may be typed whole, and lend their spelling: `alpha12` to `\\alpha_{12}`."""
+
+    scope: Scope
+    names: Collection[str] = ()
+    # Names whose `(t)` is only a reminder, and the name that the document gives to time.
+    timed: Collection[str] = ()
+    time: str = "t"
+    starred: Mapping[str, str] = field(default_factory=dict)
+
+
+class _Converter:
+    def __init__(self, source: str, context: Context) -> None:
+        self.source, self.context = source, context
+        self.text = re.sub(
+            r"\$|\\[()\[\]]|\\q?quad(?![A-Za-z])",
+            lambda m: " " * len(m.group()),
+            without_noise(source),
+        )
+        self.position = self.depth = 0
+        self.spellings = {name.replace("_", ""): name for name in context.names}
+
+    def peek(self) -> str:
+        found = _LEXEME.search(self.text, self.position)
+        self.position = found.start() if found else len(self.text)
+        return found.group() if found else ""
+
+    def take(self) -> str:
+        lexeme = self.peek()
+        self.position += len(lexeme)
+        return lexeme
+
+    def match(self, pattern: str) -> re.Match[str] | None:
+        self.peek()
+        found = re.compile(pattern).match(self.text, self.position)
+        self.position = found.end() if found else self.position
+        return found
+
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        return error_at(self.source, self.position if position is None else position, cause)
+
+    def made(self, *parts: str | list[Token]) -> list[Token]:
+        def token(text: str) -> Token:
+            return Token(
+                "name"
+                if text[0].isalpha() or text[0] == "_"
+                else "num"
+                if text[-1].isdigit()
+                else "sign",
+                text,
+                self.position,
+            )
+
+        return [t for part in parts for t in ([token(part)] if isinstance(part, str) else part)]
+
+    def sequence(self, closing: str = "") -> list[Token]:
+        start, found = self.position, list[Token]()
+        self.depth += 1
+        if self.depth > MOST_NESTING:
+            raise self.error(f"nested more than {MOST_NESTING} deep")
+        after_operand = divided = False
+        while (lexeme := self.peek()) != closing or (closing == "|" and not after_operand):
+            if not lexeme:
+                raise self.error(f"a closing '{closing}' is missing", start - 1)
+            if lexeme == r"\over":
+                self.take()
+                found = self.made("(", found, ")", "/", "(", self.sequence(closing), ")")
+                self.depth -= 1
+                return found
+            if operator := self.operator(lexeme):
+                found += operator
+                after_operand, divided = False, operator[0].text == "/"
+                continue
+            at = self.position
+            if operand := self.operand():
+                if after_operand and divided:
+                    raise self.error(
+                        r"is this factor above or below the line? Use \frac or brackets", at
+                    )
+                if after_operand and operand[0].kind == "num" and found[-1].kind in ("num", "name"):
+                    raise self.error(
+                        "an operator is missing before this number; a subscript needs '_'", at
+                    )
+                found += self.made("*", operand) if after_operand else operand
+                after_operand = True
+        self.take()
+        self.depth -= 1
+        return found
+
+    def operator(self, lexeme: str) -> list[Token]:
+        words = r"(?:if and only if|only if|iff|if|and|or|not)(?![A-Za-z])"
+        if not self.context.scope.equation and (
+            found := self.match(rf"\\(?:{_FONTS})\s*\{{\s*({words})\s*\}}|(?<![A-Za-z])({words})")
+        ):
+            return self.made(*(found[1] or found[2]).split())
+        plain = _SIGNS.get(lexeme[1:]) or _WORDS.get(lexeme[1:]) if lexeme[0] == "\\" else None
+        if plain is None and re.fullmatch(r"[-+*/,<>=−–·⋅×÷≤≥≠≈]|[<>=!~]=|\*\*", lexeme):
+            plain = tokens(lexeme)[0].text
+        return self.made(plain) if plain and self.take() else []
+
+    def argument(self) -> list[Token]:
+        """A braced group, or one symbol."""
+        if self.peek() == "{":
+            self.take()
+            return self.made("(", self.sequence("}"), ")")
+        if (digit := self.match(r"[0-9]")) or (digit := self.match(r"[A-Za-z]")):
+            return self.made(
+                self.spelled(digit.group()) if digit.group().isalpha() else digit.group()
+            )
+        if self.peek()[1:] in GREEK_NAMES or self.peek() in GREEK:
+            return self.made(self.spelled(self.stem()))
+        if self.peek()[1:] in ("frac", "dfrac", "tfrac", "sqrt"):
+            return self.made("(", self.command(), ")")
+        raise self.error("expected a symbol or a group in braces here")
+
+    def operand(self) -> list[Token]:
+        lexeme, start = self.peek(), self.position
+        if self.match(r"\{\s*\}"):
+            return []
+        if number := self.match(r"[0-9]+(?:\.[0-9]+)?|\.[0-9]+"):
+            found = [Token("num", tokens(number.group())[0].text, start)]
+        elif lexeme in _BRACKETS:
+            found = self.group()
+        elif lexeme.startswith(r"\begin"):
+            found = self.matrix()
+        elif self.match(r"\\mathrm\s*\{\s*e\s*\}\s*\^"):
+            return self.made("exp", "(", self.argument(), ")")
+        elif not self.context.scope.equation and self.match(r"\\mathrm\s*\{\s*i\s*\}"):
+            found = [Token("num", "1j", start)]
+        elif (
+            lexeme[0] == "\\"
+            and not re.fullmatch(_FONTS, lexeme[1:])
+            and lexeme[1:] not in {*GREEK_NAMES, *_ACCENTS, "ell"}
+        ):
+            found = self.command()
+        else:
+            return self.named()
+        return self.raised(found)
+
+    def raised(self, base: list[Token]) -> list[Token]:
+        if self.peek() == "^":
+            self.take()
+            return self.made("(", base, ")", "**", self.argument())
+        if powers := self.match("[⁰¹²³⁴⁵⁶⁷⁸⁹]+"):
+            return self.made("(", base, ")", tokens(powers.group())[:-1])
+        return base
+
+    def group(self) -> list[Token]:
+        opening = self.take()
+        inside = self.sequence(_BRACKETS[opening])
+        if opening == "{" and self.peek() == "_":
+            raise self.error("a subscript must follow a letter")
+        return self.made(*["abs"] * (opening in ("|", r"\lvert")), "(", inside, ")")
+
+    def matrix(self) -> list[Token]:
+        start = self.position
+        found = self.match(
+            r"(?s)\\begin\s*\{([pb]?matrix|smallmatrix|array)\}(?:\s*\{[lcr| ]*\})?(.*?)\\end\s*\{\1\}"
+        )
+        if found is None or self.context.scope.equation:
+            raise self.error(
+                "a term given by cases is piecewise, and piecewise terms are not supported"
+                if re.match(r"\\begin\s*\{(d?cases|array)", self.text[start:])
+                else "this environment cannot stand in a formula",
+                start,
+            )
+        rows = [
+            row.split("&")
+            for row in re.split(r"\\\\(?:\s*\[[-\d.]+[a-z]{2}\])?", found[2])
+            if row.strip()
+        ]
+
+        def listed(parts: list[list[Token]]) -> list[Token]:
+            return self.made("[", *[x for part in parts for x in (",", part)][1:], "]")
+
+        return listed(
+            [listed([_Converter(cell, self.context).sequence() for cell in row]) for row in rows]
+        )
+
+    def command(self) -> list[Token]:
+        start = self.position
+        word = self.take()[1:]
+        self.depth += 1
+        if self.depth > MOST_NESTING:
+            raise self.error(f"nested more than {MOST_NESTING} deep")
+        if word in ("frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac"):
+            top, bottom = self.argument(), self.argument()
+            if (
+                [t.text for t in bottom] == ["(", "d", "*", "t", ")"]
+                and len(top) > 3
+                and top[1].text == "d"
+            ):
+                if self.context.scope.equation:
+                    raise self.error(
+                        "this is a derivative on the right side; solve for the derivatives first",
+                        start,
+                    )
+                found = self.made("rate", "(", top[3:])
+            else:
+                found = self.made("(", top, "/", bottom, ")")
+        elif word == "sqrt":
+            index = self.group() if self.peek() == "[" else None
+            found = (
+                self.made("(", self.argument(), "**", "(", "1", "/", index, ")", ")")
+                if index
+                else self.made("sqrt", "(", self.argument(), ")")
+            )
+        elif word in ("exp", "ln", "log"):
+            found = self.applied(word)
+        elif word == "infty":
+            found = self.made("oo")
+        elif word in _REFUSED_COMMANDS:
+            timed = (
+                "; explicit time is not supported either"
+                if word[:3] in ("sin", "cos", "tan")
+                else ""
+            )
+            raise self.error(f"'\\{word}' {_REFUSED_COMMANDS[word]}{timed}", start)
+        else:
+            known = [*GREEK_NAMES, "frac", "sqrt", "exp", "cdot"]
+            raise self.error(
+                f"unknown command '\\{word[:30]}'{suggestion(word, known) or '; define it with newcommand, or write it out'}",
+                start,
+            )
+        self.depth -= 1
+        return found
+
+    def applied(self, word: str) -> list[Token]:
+        base = self.match(r"_\s*(?:\{\s*(10|2|e)\s*\}|(2|e))") if word == "log" else None
+        word += (base[1] or base[2]).strip("e") if base else ""
+        if self.peek() in _BRACKETS:
+            return self.made(word, "(", self.group(), ")")
+        inside = self.operand() if self.peek() else []
+        if not inside or self.peek().isalnum() or self.peek()[1:] in GREEK_NAMES:
+            raise self.error(f"how far does the argument of {word} reach? Put it in brackets")
+        return self.made(word, "(", inside, ")")
+
+    def stem(self) -> str:
+        start, lexeme = self.position, self.peek()
+        if font := self.match(
+            rf"\\(?:{_FONTS})\s*(?:\{{\s*(\\?(?:[A-Za-z0-9]|\\_)+)\s*\}}|([A-Za-z]))"
+        ):
+            word = (font[1] or font[2]).replace("\\", "")
+            if word[0].isalpha():
+                return word
+        elif lexeme[1:] in _ACCENTS:
+            self.take()
+            inner = self.argument()
+            if len(inner) in (1, 3) and inner[len(inner) // 2].kind == "name":
+                first, bar, rest = inner[len(inner) // 2].text.partition("_")
+                return first + _ACCENTS[lexeme[1:]] + bar + rest
+        elif lexeme[1:] in {*GREEK_NAMES, "ell"} and lexeme[0] == "\\" or lexeme in GREEK:
+            return GREEK.get(self.take(), lexeme[1:])
+        elif run := re.compile(r"[A-Za-z][A-Za-z0-9_]*").match(self.text, self.position):
+            called = self.text[run.end() :].lstrip().startswith("(")
+            words = (
+                {"exp", "ln", "log", "sqrt", *REFUSED}
+                if self.context.scope.equation
+                else {*FUNCTIONS, *REFUSED, "ln"}
+            )
+            known = (
+                n
+                for n in (run.group(), run.group().rstrip("_"))
+                if n in self.context.names
+                or n in ("true", "false", "oo")
+                or (called and n in words)
+            )
+            word = next(known, run.group()[0])
+            self.position += len(word)
+            return word
+        raise self.error(f"unexpected {lexeme[:30]!r}", start)
+
+    def subscript(self) -> str:
+        found = self.match(r"\{((?:[^{}]|\{[^{}]*\})*)\}|(\\[A-Za-z]+(?:\s*\{[^{}]*\})?|[^\W_])")
+        text = (
+            re.sub(rf"\\(?:{_FONTS})(?![A-Za-z])|[\\{{}}\s]", "", found[1] or found[2] or "")
+            if found
+            else ""
+        )
+        text = "".join(GREEK.get(c, c) for c in text).replace(",", "_")
+        if re.fullmatch(r"[tnk][-+]\w+", text):
+            raise self.error(
+                "this index is a time step or a delay; discrete maps and delay equations are not supported"
+            )
+        if not re.fullmatch(r"[A-Za-z0-9_]+", text):
+            raise self.error("a subscript may hold only letters and digits")
+        return text
+
+    def spelled(self, word: str) -> str:
+        if word == self.context.time or word in self.context.names:
+            return "t" if word == self.context.time else word
+        return self.spellings.get(word.replace("_", ""), word)
+
+    def named(self) -> list[Token]:
+        start, word, power, star = self.position, self.stem(), list[Token](), False
+        if word in ("exp", "ln", "log"):
+            return self.raised(self.applied(word))
+        for _ in range(3):
+            if self.match(r"\^\s*(?:\{\s*(?:\*|\\ast|\\star)\s*\}|\*|\\ast|\\star)"):
+                star = True
+            elif self.match("_"):
+                word += "_" + self.subscript()
+            elif not power and self.match(r"\^"):
+                power = self.made("**", self.argument())
+        word, scope = self.spelled(word), self.context.scope
+        if word.partition("_")[0] == "Delta" and re.match(
+            rf"\s*\{{?(?:{'|'.join(re.escape(s[0]) for s in scope.states) or '$^'})",
+            self.text[self.position :],
+        ):
+            raise self.error(
+                f"'\\Delta' before a state {_DIFFUSION}; if it is a parameter, write \\Delta \\cdot",
+                start,
+            )
+        found = [Token("name", word, start)]
+        barred = self.spelled(word.replace("bar", "", 1))
+        if not scope.equation and word not in self.context.names and barred in scope.states:
+            star, word = True, barred
+        if star and word in scope.states and not scope.equation:
+            if word not in self.context.starred:
+                raise self.error(
+                    f"which equilibrium is meant? Write its name before the state, as in E2.{word}",
+                    start,
+                )
+            found = self.made(self.context.starred[word], ".", word)
+        elif star:
+            found = [Token("name", self.spelled(word + "_star"), start)]
+        elif not scope.equation and (state := self.match(r"\.([A-Za-z]\w*)")):
+            found += self.made(".", state[1])
+        elif self.peek() == "(":
+            found = self.before_bracket(word, start)
+        return self.made("(", found, ")", power) if power else self.raised(found)
+
+    def before_bracket(self, word: str, start: int) -> list[Token]:
+        """A name and its arguments; or the name alone, if the bracket is a second factor."""
+        scope, opening, name = self.context.scope, self.position, [Token("name", word, start)]
+        found = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)").match(self.text, opening)
+        inside = re.sub(r"[\\\s{}]", "", found[1]) if found else ""
+        time = re.escape(self.context.time)
+        if word in scope.helpers or (len(word) > 2 and (word in FUNCTIONS or word in REFUSED)):
+            return self.made(name, self.group())
+        if re.fullmatch(rf"{time},[a-z]|[a-z](,[a-z])*,{time}", inside) and word in scope.states:
+            raise self.error(f"a state that depends on space {_DIFFUSION}", start)
+        if inside == self.context.time and word in self.context.timed and found:
+            self.position = found.end()
+            return name
+        if (
+            inside == self.context.time
+            and re.fullmatch(r"(xi|eta|zeta|W|B)(_\w+)?", word)
+            and word not in scope.states
+        ):
+            raise self.error(
+                f"'{word}(t)' is noise or explicit time; neither stochastic models nor explicit time are supported",
+                start,
+            )
+        if inside == self.context.time or (
+            word in scope.states and re.fullmatch(rf"{time}[-+].*|\d+", inside)
+        ):
+            return self.made(name, self.group())
+        if inside and all(
+            part.replace("_", "") in {s.replace("_", "") for s in scope.states}
+            for part in inside.replace(f"({self.context.time})", "").split(",")
+        ):
+            raise self.error(
+                f"is '{word}' a function here? Define it nearby, as in {word}({inside}) = ...; for a product, write {word} \\cdot (...)",
+                start,
+            )
+        return name
+
+
+def latex_name(text: str) -> str | None:
+    """The one name that `text` spells, if it does."""
+    plain = re.fullmatch(r"[\s{]*([A-Za-z]\d+)[\s}]*", text)
+    try:
+        found = [
+            t
+            for t in _Converter(text, Context(Scope(equation=True))).sequence()
+            if t.text not in "()"
+        ]
+    except InputError:
+        return plain[1] if plain else None
+    return (
+        found[0].text
+        if len(found) == 1 and found[0].kind == "name" and found[0].text not in RESERVED - {"t"}
+        else None
+    )
+
+
+def parse_latex(text: str, context: Context) -> Node:
+    stream = _Converter(text, context).sequence()
+    return parse_tokens(text, [*stream, Token("end", "", len(text))], context.scope)

@@ -1,0 +1,424 @@
+"""Classic models, with statements whose truth is known from the textbooks or from a short argument.
+
+Each line is a verdict (or alternatives), a statement, and after '|' the claim's other keys as TOML.
+A near miss follows each rule that could wrongly prove it.
+"""
+
+import tomllib
+
+PLANE = '[equilibria]\nO = "x == 0 and y == 0"\nX = "x > 0 and y == 0"\nY = "x == 0 and y > 0"\nE = "x > 0 and y > 0"\n'
+SPACE = '[equilibria]\nX = "x > 0 and y == 0 and z == 0"\nXY = "x > 0 and y > 0 and z == 0"\nE = "x > 0 and y > 0 and z > 0"\n'
+ORIGIN = '[equilibria]\nO = ["0", "0"]\n'
+
+
+def _model(names, top="", **equations):
+    return f"{top}\n[model]\n" + "".join(f'{x} = "{f}"\n' for x, f in equations.items()) + names
+
+
+FAMILIES = {
+    "lotka-volterra": (
+        _model(PLANE, x="a*x - b*x*y", y="c*x*y - d*y"),
+        """
+        proved center(E)
+        proved hopf(E)
+        refuted hopf(E, a)
+        refuted stable(E)
+        refuted unstable(E)
+        refuted supercritical(E)
+        refuted subcritical(E)
+        refuted limit_cycle(E)
+        refuted unique_limit_cycle(E)
+        refuted globally_stable(E)
+        refuted focus(E)
+        proved bounded() and persistent() and positive()
+        proved lyapunov_coefficient(E) == 0
+        proved c*x(t) - d*log(x(t)) + b*y(t) - a*log(y(t)) == c*x(0) - d*log(x(0)) + b*y(0) - a*log(y(0))
+        refuted x(t) + y(t) == x(0) + y(0)
+        proved x(t) > 0
+        refuted,undecided limit(x(t)) == d/c
+        proved x(1) ~= 1.15647368 | values = {a = 1, b = 1, c = 1, d = 1}, start = {x = 2, y = 1}
+        refuted x(1) ~= 1.15647378 | values = {a = 1, b = 1, c = 1, d = 1}, start = {x = 2, y = 1}
+    """,
+    ),
+    "damped-lotka-volterra": (
+        _model(PLANE, x="r*x*(1 - x/K) - a*x*y", y="b*x*y - d*y"),
+        """
+        proved globally_stable(E)
+        proved globally_stable(X) iff b*K <= d
+        proved globally_stable(X) if b*K == d
+        proved stable(X) if b*K == d
+        proved transcritical(X, K) iff b*K == d
+        refuted,undecided transcritical(X, r) if b*K == d
+        proved not limit_cycle(E)
+        proved persistent() iff b*K > d
+        proved focus(E) iff r*d < 4*b*K*(b*K - d)
+        refuted node(E)
+        refuted possible(hopf(E))
+        vacuous stable(E) if b*K < d
+        proved limit(y(t)) == 0 if b*K < d
+        proved limit(x(t)) == d/b if b*K > d
+        refuted limit(x(t)) == K
+        proved x(t) <= K if x(0) <= K
+        refuted x(t) <= K
+        proved stable(X) if b*K < d*(1 - 1/10**9)
+        refuted stable(X) if b*K < d*(1 + 1/10**9)
+    """,
+    ),
+    "competition": (
+        _model(PLANE, x="r*x*(1 - x - a*y)", y="s*y*(1 - y - b*x)"),
+        """
+        proved stable(E) iff a < 1 and b < 1
+        proved saddle(E) if a > 1 and b > 1
+        proved globally_stable(E) if a < 1 and b < 1
+        refuted globally_stable(X) if b > 1
+        proved globally_stable(X) if b > 1 and a < 1
+        refuted persistent() if a > 1
+        refuted count(E) <= 1
+        proved count(E) <= 1 if a*b != 1
+        proved exists(E) iff (a < 1 and b < 1) or (a > 1 and b > 1) or (a == 1 and b == 1)
+        proved bounded()
+        refuted stable(E) if a == 1 and b == 1
+        proved,supported [limit(x(t)), limit(y(t))] ~= [1.0, 0.0] | values = {r = 1, s = 1, a = 2, b = 2}, start = {x = 0.5, y = 0.4}
+        refuted [limit(x(t)), limit(y(t))] ~= [0.0, 1.0] | values = {r = 1, s = 1, a = 2, b = 2}, start = {x = 0.5, y = 0.4}
+    """,
+    ),
+    "mutualism": (
+        _model(PLANE, x="x*(1 - x + a*y)", y="y*(1 - y + b*x)"),
+        """
+        proved exists(E) iff a*b < 1
+        proved globally_stable(E)
+        refuted bounded()
+        proved bounded() if a*b < 1
+        proved positive()
+    """,
+    ),
+    "exponential-prey": (
+        _model(PLANE, x="r*x - a*x*y/(1 + x)", y="b*x*y/(1 + x) - d*y"),
+        """
+        proved unstable(E)
+        refuted,undecided bounded()
+        refuted bounded() if b < d
+        refuted limit_cycle(E)
+    """,
+    ),
+    "leslie-gower": (
+        _model(PLANE, x="x*(r - b*x - a*y)", y="y*(s - c*y/x)"),
+        """
+        proved E == [r*c/(a*s + b*c), r*s/(a*s + b*c)]
+        proved globally_stable(E)
+        proved saddle(X)
+        proved all_equilibria(X, E)
+        refuted exists(O)
+        proved positive()
+        proved bounded()
+    """,
+    ),
+    "holling-tanner": (
+        _model(PLANE, x="x*(1 - x) - x*y/(a + x)", y="y*(d - b*y/x)"),
+        """
+        proved count(E) == 1
+        proved det(E) > 0
+        proved stable(E) iff 2*E.x**2 + (a + d - 1)*E.x + a*d > 0
+        proved stable(E) if a + d >= 1
+        refuted stable(E)
+        proved possible(hopf(E, d))
+        proved possible(supercritical(E))
+        proved bounded()
+        proved,supported globally_stable(E) if a >= 1
+        proved,supported limit_cycle(E) | values = {a = 0.1, d = 0.1, b = 0.05}
+    """,
+    ),
+    "allee": (
+        _model(PLANE, 'assume = "m < 1"', x="x*(x - m)*(1 - x) - x*y", y="c*y*(x - d)"),
+        """
+        proved stable(O)
+        proved count(X) == 2
+        proved exists(E) iff m < d < 1
+        proved stable(E) iff d > (1 + m)/2
+        proved hopf(E, d) iff d == (1 + m)/2
+        proved supercritical(E) if hopf(E)
+        refuted globally_stable(E) if stable(E)
+        refuted globally_stable(O)
+        refuted persistent()
+        proved bounded()
+    """,
+    ),
+    "fear": (
+        _model(PLANE, x="r*x/(1 + k*y) - d*x - a*x**2 - p*x*y", y="c*p*x*y - m*y"),
+        """
+        proved globally_stable(O) if r < d
+        proved exists(E) iff c*p*(r - d) > a*m
+        proved count(E) <= 1
+        proved stable(E)
+        proved globally_stable(E)
+        proved globally_stable(X) if c*p*(r - d) < a*m
+        proved bounded()
+    """,
+    ),
+    "ratio-dependent": (
+        _model(PLANE, x="x*(1 - x) - s*x*y/(x + y)", y="d*y*(x/(x + y) - r)"),
+        """
+        proved exists(E) iff r < 1 and s*(1 - r) < 1
+        proved stable(X) iff r > 1
+        proved stable(E) if s <= 1
+        refuted stable(E)
+        proved positive() and bounded()
+        refuted,undecided persistent() if exists(E)
+    """,
+    ),
+    "holling-iii": (
+        _model(PLANE, x="r*x*(1 - x/K) - x**2*y/(a**2 + x**2)", y="y*(m*x**2/(a**2 + x**2) - d)"),
+        """
+        proved E.x == a*sqrt(d/(m - d))
+        proved exists(E) iff m*K**2 > d*(a**2 + K**2)
+        proved stable(E) if 2*d <= m
+        proved stable(E) iff (2*d - m)*K < 2*d*E.x
+        refuted stable(E)
+    """,
+    ),
+    "holling-n": (
+        _model(PLANE, x="r*x*(1 - x/K) - x**n*y/(1 + x**n)", y="y*(m*x**n/(1 + x**n) - d)"),
+        """
+        proved E.x == (d/(m - d))**(1/n)
+        proved exists(E) only if m > d
+        proved det(E) > 0
+        refuted stable(E)
+    """,
+    ),
+    "theta-logistic": (
+        _model(PLANE, x="r*x*(1 - (x/K)**theta) - a*x*y", y="b*x*y - d*y"),
+        """
+        proved X == [K, 0]
+        proved exists(E) iff b*K > d
+        proved stable(E)
+        proved stable(X) iff b*K < d
+        proved eigenvalues(X) == [-r*theta, b*K - d]
+        refuted eigenvalues(X) == [-r, b*K - d]
+        proved saddle(O)
+        proved,supported globally_stable(E)
+    """,
+    ),
+    "gompertz": (
+        _model(PLANE, x="r*x*log(K/x) - a*x*y", y="b*x*y - d*y"),
+        """
+        proved E == [d/b, r/a*log(b*K/d)]
+        proved exists(E) iff b*K > d
+        proved stable(E)
+        refuted trace(E) == -r*E.x
+        proved,supported globally_stable(E)
+    """,
+    ),
+    "ivlev": (
+        _model(PLANE, x="r*x*(1 - x) - y*(1 - exp(-a*x))", y="y*(1 - exp(-a*x) - d)"),
+        """
+        proved exists(E) iff d < 1 - exp(-a)
+        proved stable(X) iff d > 1 - exp(-a)
+        proved,supported stable(E) if a <= 2
+        proved unstable(E) | values = {r = 1, a = 6, d = 0.3}
+        proved limit_cycle(E) | values = {r = 1, a = 6, d = 0.3}
+        proved positive() and bounded()
+    """,
+    ),
+    "harvested-logistic": (
+        _model('[equilibria]\nE = "x > 0"\n', x="r*x*(1 - x/K) - h"),
+        """
+        proved count(E) == 2 iff 4*h < r*K
+        proved fold(E) iff 4*h == r*K
+        proved unstable(E) if 4*h == r*K
+        refuted transcritical(E, h) if 4*h == r*K
+        refuted positive()
+        proved stable(E) iff E.x > K/2
+    """,
+    ),
+    "budworm": (
+        _model('[equilibria]\nE = "x > 0"\n', x="r*x*(1 - x/q) - x**2/(1 + x**2)"),
+        """
+        proved exists(E) and count(E) <= 3
+        proved count(E) == 1 if q < 5
+        refuted count(E) == 1
+        proved count(E) == 3 | values = {r = 0.5, q = 10}
+        refuted globally_stable(E) if stable(E)
+        proved persistent() and bounded()
+    """,
+    ),
+    "blow-up": (
+        _model("", x="x**2"),
+        """
+        refuted bounded()
+        proved x(t) == x(0)/(1 - x(0)*t) if t*x(0) < 1
+        refuted,undecided limit(x(t)) == 0
+    """,
+    ),
+    "may-leonard": (
+        _model(
+            SPACE, x="x*(1 - x - a*y - b*z)", y="y*(1 - b*x - y - a*z)", z="z*(1 - a*x - b*y - z)"
+        ),
+        """
+        proved stable(E) iff a + b < 2
+        proved E.x == 1/(1 + a + b) if a != 1 or b != 1
+        proved hopf(E) iff a + b == 2 and a != b
+        proved stable(X) iff a > 1 and b > 1
+        proved bounded()
+        proved,supported globally_stable(E) if a + b < 2
+        refuted globally_stable(E)
+        refuted,undecided persistent() if a < 1 < b
+    """,
+    ),
+    "hastings-powell": (
+        _model(
+            SPACE,
+            "values = {a1 = 5, a2 = 0.1, b2 = 2, d1 = 0.4, d2 = 0.01}",
+            x="x*(1 - x) - a1*x*y/(1 + b1*x)",
+            y="a1*x*y/(1 + b1*x) - a2*y*z/(1 + b2*y) - d1*y",
+            z="a2*y*z/(1 + b2*y) - d2*z",
+        ),
+        """
+        proved E ~= [0.8192, 0.125, 9.808] | values = {b1 = 3}
+        proved unstable(E) and saddle(E) | values = {b1 = 3}
+        proved stable(E) | values = {b1 = 2}
+        proved possible(hopf(E, b1) and b1 ~= 2.11)
+        proved possible(supercritical(E))
+        proved bounded() and positive()
+        refuted globally_stable(E) | values = {b1 = 3}
+        undecided,refuted limit(x(t)) ~= 0.8192 | values = {b1 = 3}, start = {x = 0.8, y = 0.2, z = 8}
+    """,
+    ),
+    "food-chain": (
+        _model(SPACE, x="x*(r - b*x - a1*y)", y="y*(c1*x - a2*z - d1)", z="z*(c2*y - d2)"),
+        """
+        proved stable(E)
+        proved globally_stable(E)
+        proved stable(XY) iff not exists(E)
+        proved globally_stable(XY) if c2*XY.y < d2
+        proved bounded()
+    """,
+    ),
+    "two-patches": (
+        _model(
+            '[equilibria]\nE = "x > 0 and y > 0 and u > 0 and v > 0"\nS = "x > 0 and y > 0 and u == x and v == y"\nO = [0, 0, 0, 0]\n',
+            x="x*(1 - x/K - y) + m*(u - x)",
+            y="y*(x - d) + n*(v - y)",
+            u="u*(1 - u/K - v) + m*(x - u)",
+            v="v*(u - d) + n*(y - v)",
+        ),
+        """
+        proved S == [d, 1 - d/K, d, 1 - d/K]
+        proved stable(S)
+        proved saddle(O)
+        proved positive()
+        proved bounded()
+        proved stable(E) | values = {K = 3, d = 1, m = 0.1, n = 0.2}
+    """,
+    ),
+    "sir": (
+        _model(
+            '[equilibria]\nF = "I == 0"\nE = "I > 0"\n',
+            S="m*(S + I + R) - b*S*I - m*S",
+            I="b*S*I - g*I - m*I",
+            R="g*I - m*R",
+        ),
+        """
+        proved rate(S + I + R) == 0
+        refuted stable(E)
+        proved unstable(F) if b*F.S > g + m
+        refuted unstable(E)
+        proved bounded()
+        proved stable(E) | assume = "S + I + R == 1"
+    """,
+    ),
+    "chemostat": (
+        _model(PLANE, x="D*(s - x) - m*x*y/(a + x)", y="m*x*y/(a + x) - D*y"),
+        """
+        proved stable(E) and node(E)
+        proved exists(E) iff m*s > D*(a + s)
+        proved bounded() and positive()
+        proved,supported globally_stable(E)
+    """,
+    ),
+    "subcritical": (
+        _model(
+            ORIGIN,
+            'real = ["x", "y", "m"]',
+            x="m*x - y + x*(x**2 + y**2)",
+            y="x + m*y + y*(x**2 + y**2)",
+        ),
+        """
+        proved subcritical(O) iff m == 0
+        proved lyapunov_coefficient(O) == 2 if m == 0
+        refuted supercritical(O) if m == 0
+        refuted stable(O) if m == 0
+        proved unstable(O) if m == 0
+        refuted center(O) if m == 0
+        refuted,undecided globally_stable(O) if m < 0
+        refuted,undecided bounded()
+    """,
+    ),
+    "nested-cycles": (
+        _model(
+            '[equilibria]\nE = ["3", "3"]\n',
+            'real = ["x", "y"]',
+            x="-(y - 3) - (x - 3)*((x - 3)**2 + (y - 3)**2 - 1)*((x - 3)**2 + (y - 3)**2 - 4)",
+            y="(x - 3) - (y - 3)*((x - 3)**2 + (y - 3)**2 - 1)*((x - 3)**2 + (y - 3)**2 - 4)",
+        ),
+        """
+        proved stable(E)
+        refuted,undecided globally_stable(E)
+        refuted,undecided unique_limit_cycle(E)
+        refuted,undecided not limit_cycle(E)
+    """,
+    ),
+    "monod-haldane": (
+        _model(PLANE, x="x*(1 - x/K) - x*y/(a + x**2)", y="y*(m*x/(a + x**2) - d)"),
+        """
+        proved possible(count(E) == 2)
+        proved possible(fold(E))
+        proved possible(bogdanov_takens(E))
+        proved possible(subcritical(E))
+        refuted supercritical(E) if hopf(E)
+        refuted globally_stable(E) if stable(E)
+        refuted,undecided unique_limit_cycle(E) if unstable(E)
+    """,
+    ),
+    "degenerate": (
+        _model(ORIGIN, 'real = ["x", "y", "a"]', x="a*x**3 + x*y", y="-y + x**2"),
+        """
+        proved stable(O) if a < -1
+        refuted stable(O) if a < 0
+        proved unstable(O) if a > -1
+        refuted fold(O)
+        refuted,undecided stable(O) if a == -1
+    """,
+    ),
+    "theta-growth": (
+        _model("", x="r*x*(1 - (x/K)**n)", y="s*y*log(L/y)"),
+        """
+        proved x(t) == K/(1 + ((K/x(0))**n - 1)*exp(-r*n*t))**(1/n)
+        refuted x(t) == K/(1 + ((K/x(0))**n - 1)*exp(-r*t))**(1/n)
+        proved y(t) == L*(y(0)/L)**exp(-s*t)
+        proved limit(y(t)) == L and limit(x(t)) == K
+    """,
+    ),
+    "resonance": (
+        _model("", x="-a*x", y="a*x - b*y"),
+        """
+        proved y(t) == y(0)*exp(-b*t) + a*x(0)*(exp(-a*t) - exp(-b*t))/(b - a)
+        proved y(t) == (y(0) + a*x(0)*t)*exp(-a*t) if a == b
+        proved limit(y(t)) == 0
+        refuted y(t) <= y(0)
+    """,
+    ),
+}
+
+
+def statements():
+    for family, (text, lines) in FAMILIES.items():
+        for line in lines.strip().splitlines():
+            allowed, _, rest = line.strip().partition(" ")
+            says, _, keys = rest.partition(" | ")
+            yield (
+                family,
+                text,
+                allowed.split(","),
+                says,
+                tomllib.loads(f"keys = {{{keys}}}", parse_float=str)["keys"],
+            )

@@ -1,0 +1,69 @@
+"""Small tools that many tests share. The engine runs in this process unless a test asks for the command."""
+
+import csv
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from predprey_sym.claims.checking import check_claim
+from predprey_sym.claims.prover import Prover
+from predprey_sym.readers.claim_file import ClaimFile, read_claim_file
+from predprey_sym.readers.loading import BUNDLED, read_document
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+BENCHMARK_MODELS = sorted((ROOT / "benchmarks" / "models").glob("*.toml"))
+document = cache(read_document)
+
+
+def rows():
+    """Each row of the two tables of verdicts, with the path of its claim file."""
+    for table, folder in (
+        (DATA / "paper-verdicts.tsv", BUNDLED),
+        (DATA / "outside" / "verdicts.tsv", DATA / "outside"),
+    ):
+        for row in csv.DictReader(table.read_text().splitlines(), delimiter="\t"):
+            yield row | {"path": folder / row["file"]}
+
+
+def claim_of(row):
+    return next(claim for claim in document(row["path"]).claims if claim.id == row["claim"])
+
+
+def stated(spec, says, **keys):
+    return ClaimFile.about(spec, "test").claim({"says": says, **keys}, 0, spec, {})
+
+
+def restated(claim, says):
+    return replace(claim, statement=stated(claim.spec, says).statement)
+
+
+def model(text):
+    return read_claim_file(text, "test.toml").spec
+
+
+def verdict(claim):
+    return Prover(claim).decide().verdict
+
+
+def outcome(claim):
+    return list(check_claim(claim))[-1]
+
+
+def command(*arguments, **options):
+    return subprocess.run(
+        [sys.executable, "-m", "predprey_sym", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        check=False,
+        **options,
+    )
+
+
+def command_json(*arguments):
+    run = command(*arguments, "--json")
+    assert run.returncode == 0, run.stderr
+    return json.loads(run.stdout)
