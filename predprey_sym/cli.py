@@ -36,7 +36,9 @@ def _add_model(command: Any) -> None:
     command.add_argument("--set", help="give parameters values", **many)
     command.add_argument("--start", help="give states initial values", **many)
     command.add_argument(
-        "--example", metavar="NAME", help="take the values of one of the file's examples"
+        "--example",
+        metavar="NAME",
+        help="take the values of this example, or of the claim with this id",
     )
 
 

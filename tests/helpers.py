@@ -2,16 +2,23 @@
 
 import csv
 import json
+import os
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import pytest
+
 from predprey_sym.claims.checking import check_claim
 from predprey_sym.claims.prover import Prover
+from predprey_sym.language.parser import parse
+from predprey_sym.language.symbolic import to_sympy
 from predprey_sym.readers.claim_file import ClaimFile, read_claim_file
 from predprey_sym.readers.loading import BUNDLED, read_document
+from predprey_sym.running import run_derivation
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -67,3 +74,22 @@ def command_json(*arguments):
     run = command(*arguments, "--json")
     assert run.returncode == 0, run.stderr
     return json.loads(run.stdout)
+
+
+def tool(name):
+    """The path of a program that a test needs. CI installs it; elsewhere the test is skipped."""
+    path = shutil.which(name)
+    if path is None and not os.environ.get("PREDPREY_REQUIRE_TOOLS"):
+        pytest.skip(f"{name} is not installed")
+    assert path, f"{name} is not installed"
+    return path
+
+
+def sympy_of(text):
+    """A formula in the statement language as SymPy, with plain symbols."""
+    return to_sympy(parse(text), {})
+
+
+@cache
+def derived(path, steps=False):
+    return run_derivation(document(path), steps, jobs=1)

@@ -31,10 +31,10 @@ GLANCE, BRIEF, FULL = 0, 1, 2
 # z3's work limit, a clock as a backstop (it does not count all its work), and its seed.
 _Z3_ROUNDS = {
     GLANCE: (),
-    BRIEF: ((150_000, 0.7, 0),),
-    FULL: ((150_000, 0.7, 0), (600_000, 1.5, 1), (600_000, 1.5, 2), (20_000_000, 8.0, 0)),
+    BRIEF: ((150_000, 1.5, 0),),
+    FULL: ((150_000, 1.5, 0), (600_000, 1.5, 1), (600_000, 1.5, 2), (20_000_000, 8.0, 0)),
 }
-_Z3_SECONDS = {GLANCE: 0.0, BRIEF: 1.5, FULL: 20.0}
+_Z3_SECONDS = {GLANCE: 0.0, BRIEF: 2.5, FULL: 20.0}
 _MOST_CASES = 32
 _LARGEST_FOR_Z3 = 6000
 
@@ -55,14 +55,14 @@ _IMPOSSIBLE, _OPEN = Answer(impossible=True), Answer()
 
 
 @lru_cache(maxsize=4000)
-def solve(formula: Formula, effort: int = FULL, seed: int = 0) -> Answer:
-    """Seed 0 looks for the simplest point; other seeds give varied ones."""
+def solve(formula: Formula, effort: int = FULL, seed: int = 0, tidy: bool = False) -> Answer:
+    """Seed 0 starts from the simplest numbers; other seeds give varied points. `tidy` suits a reader."""
     if effort > GLANCE:
         # Every case gets the cheap methods before any gets the costly ones.
-        cheaper = solve(formula, effort - 1, seed)
+        cheaper = solve(formula, effort - 1, seed, tidy)
         if cheaper.settled:
             return cheaper
-    answer = _Search(effort, seed).run(formula)
+    answer = _Search(effort, seed, tidy).run(formula)
     if answer.point is None:
         return answer
     return Answer({var: answer.point.get(var, UNIT) for var in formula.free})
@@ -82,8 +82,8 @@ def _has_equation(formula: Formula) -> bool:
 
 
 class _Search:
-    def __init__(self, effort: int, seed: int) -> None:
-        self.effort, self.seed = effort, seed
+    def __init__(self, effort: int, seed: int, tidy: bool = False) -> None:
+        self.effort, self.seed, self.tidy = effort, seed, tidy
         self.z3_seconds = _Z3_SECONDS[effort]
         self.splits_left = 60 * 4**effort
 
@@ -135,18 +135,24 @@ class _Search:
             if answer.settled:
                 return answer
         tries = 1 if polynomial else 4
-        answer = self.sample(formula, 60 // tries, 0)
-        if not answer.settled:
-            answer = self.by_slack(formula) if polynomial else self.by_relaxation(formula)
+        answer = (
+            _by_cheap_methods(formula, self.seed, self.tidy)
+            if polynomial
+            else self.sample(formula, 15, 0)
+        )
+        if not answer.settled and not polynomial:
+            answer = self.by_relaxation(formula)
         if not answer.settled and choices and self.splits_left > 0:
             few = prod(len(choice.parts) for choice in choices) <= _MOST_CASES
             if few or not polynomial:
                 return self.split(formula, min(choices, key=lambda choice: len(choice.parts)))
+        if not answer.settled and self.effort == BRIEF and polynomial:
+            answer = self.by_z3(formula)
         if not answer.settled:
             answer = self.sample(
-                formula, (100, 300, 3000)[self.effort] // tries, (6, 16, 150)[self.effort]
+                formula, (100, 400, 3000)[self.effort] // tries, (4, 16, 150)[self.effort]
             )
-        if not answer.settled and self.effort > GLANCE:
+        if not answer.settled and self.effort > GLANCE and (self.effort == FULL or not polynomial):
             answer = self.by_z3(formula) if polynomial else self.by_intervals(formula)
         return answer
 
@@ -157,19 +163,27 @@ class _Search:
         slow = any(isinstance(var, Kernel) for var in formula.vars)
         slices = min(slices, 1) if len(formula.free) == 1 else slices // (5 if slow else 1)
         found = chain(found, sampling.sliced_points(formula, slices, self.seed))
-        if formula.equations and not slow and not self.seed:
+        if formula.equations and not slow and self.tidy:
             found = iter(
                 sorted(islice(found, 6), key=lambda p: sum(map(numbers.height, p.values())))
             )
         point = next(found, None)
         if point is None:
             return _OPEN
-        return Answer(point if self.seed else sampling.simplified_point(formula, point))
+        return Answer(sampling.simplified_point(formula, point) if self.tidy else point)
+
+    def checked(self, formula: Formula, answer: Answer) -> Answer:
+        if answer.point is None:
+            return answer
+        point = {var: answer.point.get(var, UNIT) for var in formula.free}
+        if not holds(formula, point):
+            return _OPEN
+        return Answer(sampling.simplified_point(formula, point) if self.tidy else point)
 
     def by_slack(self, formula: Formula) -> Answer:
         if _reduces_to_false(formula):
             return _IMPOSSIBLE
-        steps = _slack_steps(formula)
+        steps = _slack_steps(formula, self.effort)
         if not steps:
             return _OPEN
         last = steps[-1].formula
@@ -178,10 +192,12 @@ class _Search:
         answer = Answer({}) if last is TRUE else self.sample(last, 40, 0)
         if len(last.vars) == 1 and not answer.settled:
             answer = self.run(last)
-        return _tidied(formula, _restored(answer, steps))
+        return self.checked(formula, _restored(answer, steps))
 
     def by_z3(self, formula: Formula) -> Answer:
-        forms = [[], _slack_steps(formula)]
+        if (answer := self.by_slack(formula)).settled:
+            return answer
+        forms = [[], _slack_steps(formula, self.effort)]
         for work, seconds, seed in _Z3_ROUNDS[self.effort]:
             for steps in forms if forms[1] else forms[:1]:
                 form = steps[-1].formula if steps else formula
@@ -194,7 +210,7 @@ class _Search:
                 if found is False:
                     return _IMPOSSIBLE
                 if isinstance(found, dict):
-                    return _tidied(formula, _restored(Answer(found | units), steps))
+                    return self.checked(formula, _restored(Answer(found | units), steps))
         return _OPEN
 
     def by_relaxation(self, formula: Formula) -> Answer:
@@ -233,6 +249,13 @@ class _Search:
         if high is not None and low is not None and excluded_on(formula, low, high):
             return _IMPOSSIBLE
         return _OPEN
+
+
+@lru_cache(maxsize=2000)
+def _by_cheap_methods(formula: Formula, seed: int, tidy: bool) -> Answer:
+    search = _Search(GLANCE, seed, tidy)
+    answer = search.sample(formula, 60, 0)
+    return answer if answer.settled else search.by_slack(formula)
 
 
 def _polynomial_equations(formula: Formula) -> list[Poly]:
@@ -278,10 +301,10 @@ def _reduces_to_false(formula: Formula) -> bool:
 
 
 @lru_cache(maxsize=200)
-def _slack_steps(formula: Formula) -> list[Step]:
+def _slack_steps(formula: Formula, effort: int) -> list[Step]:
     steps: list[Step] = []
-    limit = max(3000, 10 * formula.size)
-    while (step := slack_step(formula)) and step.formula.size <= limit:
+    limit = (200, 3000, 20_000)[effort] + 3 * formula.size
+    while (step := slack_step(formula, limit)) and step.formula.size <= limit:
         steps.append(step)
         formula = step.formula
     return steps
@@ -299,10 +322,3 @@ def _restored(answer: Answer, steps: list[Step]) -> Answer:
         if step.slack:
             point.pop(step.slack, None)
     return Answer(point)
-
-
-def _tidied(formula: Formula, answer: Answer) -> Answer:
-    if answer.point is None:
-        return answer
-    point = {var: answer.point.get(var, UNIT) for var in formula.free}
-    return Answer(sampling.simplified_point(formula, point)) if holds(formula, point) else _OPEN

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
+from math import comb
 
 from .formula import (
     FALSE,
@@ -105,7 +106,7 @@ def kernel_step(formula: Formula, among: Container[Var] | None = None) -> Step |
     return None
 
 
-def slack_step(formula: Formula) -> Step | None:
+def slack_step(formula: Formula, most_terms: int) -> Step | None:
     """Absorb an inequality into a variable's range, so that signs of coefficients show more."""
     options = []
     for place, part in enumerate(formula.conjuncts):
@@ -131,8 +132,15 @@ def slack_step(formula: Formula) -> Step | None:
                 value = bound / (1 + rat(slack))
             else:
                 continue
-            growth = sum(p.degree(var) * len(p) for p in formula.polys)
-            options.append(((len(poly), value.size, growth, var, place), value, slack))
+            degrees = [(len(p), p.degree(var)) for p in formula.polys]
+            if sum(n * comb(value.size + d, d) for n, d in degrees) <= 8 * most_terms:
+                options.append(
+                    (
+                        (len(poly), value.size, sum(n * d for n, d in degrees), var, place),
+                        value,
+                        slack,
+                    )
+                )
     if not options:
         return None
     (*_, var, _), value, slack = min(options, key=lambda option: option[0])

@@ -42,6 +42,8 @@ def sign_at(poly: Poly, point: Mapping[Var, Rat]) -> int:
                     balls = {var: numbers.ball(point[var]) for var in poly.free}
                     if (found := numbers.ball_signs(numbers.ball(Rat(poly), balls))) != ANY:
                         return found
+        elif poly.vars and not any(isinstance(var, Kernel) for var in poly.vars):
+            return sign_of(poly.raw(*(point[var].number for var in poly.vars)))
         return numbers.sign(substitute(Rat(poly), point))
     except ZeroDivisionError:
         return ANY

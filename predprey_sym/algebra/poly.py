@@ -56,10 +56,9 @@ def _context(size: int) -> Any:
 class Poly:
     """An immutable polynomial. `vars` holds, sorted, exactly the variables that occur."""
 
-    def __init__(self, variables: tuple[Var, ...], raw: Any) -> None:
-        degrees = raw.degrees()
-        if variables and min(degrees) <= 0:
-            used = [i for i, degree in enumerate(degrees) if degree > 0]
+    def __init__(self, variables: tuple[Var, ...], raw: Any, all_occur: bool = False) -> None:
+        if variables and (raw.is_zero() or not (all_occur or all(raw.degrees()))):
+            used = [i for i, degree in enumerate(raw.degrees()) if degree > 0]
             raw = raw.project_to_context(_context(len(used)), {i: n for n, i in enumerate(used)})
             variables = tuple(variables[i] for i in used)
         self.vars, self.raw = variables, raw
@@ -70,7 +69,7 @@ class Poly:
 
     @staticmethod
     def variable(var: Var) -> Poly:
-        return Poly((var,), _context(1).gen(0))
+        return Poly((var,), _context(1).gen(0), all_occur=True)
 
     @staticmethod
     def from_terms(variables: tuple[Var, ...], terms: Mapping[tuple[int, ...], Any]) -> Poly:
@@ -106,10 +105,10 @@ class Poly:
         if not self.vars:
             return other.scaled(self.leading)
         variables, a, b = self._with(other)
-        return Poly(variables, a * b)
+        return Poly(variables, a * b, all_occur=True)
 
     def __neg__(self) -> Poly:
-        return Poly(self.vars, -self.raw)
+        return Poly(self.vars, -self.raw, all_occur=True)
 
     def __pow__(self, exponent: int) -> Poly:
         return Poly(self.vars, self.raw**exponent)
@@ -143,7 +142,7 @@ class Poly:
         return "+".join(terms) or "0"
 
     def scaled(self, factor: Any) -> Poly:
-        return self if factor == 1 else Poly(self.vars, self.raw * factor)
+        return self if factor == 1 else Poly(self.vars, self.raw * factor, all_occur=True)
 
     @property
     def leading(self) -> Any:
@@ -258,6 +257,10 @@ class Poly:
 def _factors(poly: Poly) -> tuple[Any, tuple[tuple[Poly, int], ...]]:
     if not poly.vars:
         return poly.leading, ()
+    if len(poly) == 1:
+        return poly.leading, tuple(
+            (Poly.variable(v), n) for v, n in zip(poly.vars, poly.degrees, strict=True)
+        )
     content, factors = poly.raw.factor()
     found = [(Poly(poly.vars, factor), int(power)) for factor, power in factors]
     return content, tuple(sorted(found, key=lambda f: (len(f[0]), f[0].vars, f[0].degrees)))

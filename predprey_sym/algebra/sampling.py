@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from random import Random
 from typing import Any
@@ -32,12 +33,20 @@ def draw(var: Var, random: Random, spread: int) -> Any:
     return -value if var.signs & NEG and random.random() < 0.4 else value
 
 
+@lru_cache(maxsize=300)
+def _drawn(kinds: tuple[int, ...], tries: int, seed: int) -> list[tuple[Any, ...]]:
+    random, variables = Random(seed), [Var("", signs) for signs in kinds]
+    spreads = (attempt // 8 + bool(attempt) + 3 * bool(seed) for attempt in range(tries))
+    return list(
+        dict.fromkeys(tuple(draw(var, random, spread) for var in variables) for spread in spreads)
+    )
+
+
 def random_points(formula: Formula, tries: int, seed: int) -> Iterator[Point]:
     """Rational points that satisfy a formula without equations."""
-    random = Random(seed)
-    for attempt in range(tries):
-        spread = attempt // 8 + bool(attempt) + 3 * bool(seed)
-        values = {var: draw(var, random, spread) for var in formula.free}
+    kinds = tuple(var.signs for var in formula.free)
+    for row in _drawn(kinds, tries, seed):
+        values = dict(zip(formula.free, row, strict=True))
         if holds_at_rationals(formula, values):
             yield {var: rat(value) for var, value in values.items()}
 
@@ -86,7 +95,7 @@ def _solve_slice(formula: Formula, coarse: bool) -> Iterator[Point]:
 
 def simplified_point(formula: Formula, point: Point) -> Point:
     """Round rational coordinates, one at a time, for as long as the formula stays true."""
-    costly = formula.size > 200 or any(isinstance(var, Deferred) for var in formula.vars)
+    costly = formula.size > 1000 or any(isinstance(var, Deferred) for var in formula.vars)
     if costly or formula.equations or any(value.number is None for value in point.values()):
         return point
     values = {var: value.number for var, value in point.items()}

@@ -13,7 +13,7 @@ from .poly import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, UNIT, ZERO, Poly, Rat
 _MOST_FACTORS = 16
 _MOST_TERMS = 4
 # Past this many terms a condition is not readable anyway, and z3 is unlikely to shorten it.
-_LARGEST_FOR_Z3 = 150
+_LARGEST_FOR_Z3 = 100
 
 
 @lru_cache(maxsize=1000)
@@ -72,43 +72,66 @@ def _pruned(formula: Formula, context: Formula, effort: int) -> Formula:
     return join(parts)
 
 
+class _Failures:
+    """Where a condition fails. Points found there settle most later questions without a search."""
+
+    def __init__(self, region: Formula, polys: Sequence[Poly], effort: int) -> None:
+        self.region, self.polys, self.effort = region, polys, effort
+        self.seen: list[dict[Poly, int]] = []
+
+    def avoided_by(self, signs: dict[Poly, int]) -> bool:
+        if any(all(seen[poly] & ~signs[poly] == 0 for poly in self.polys) for seen in self.seen):
+            return False
+        answer = solve(_term(signs) & self.region, self.effort)
+        if answer.point is not None:
+            self.seen.append(
+                {p: sign_at(p, dict.fromkeys(p.free, UNIT) | answer.point) for p in self.polys}
+            )
+        elif not answer.impossible:
+            # Once z3 has given up on one question, it would on its neighbours too.
+            self.effort = GLANCE
+        return answer.impossible
+
+
+def _term(signs: dict[Poly, int]) -> Formula:
+    return all_of(atom(Rat(poly), sign) for poly, sign in signs.items())
+
+
 def _cover(formula: Formula, context: Formula, effort: int) -> Formula | None:
     """Cover the formula with conjunctions of signs of its factors, each widened as far as it goes."""
     terms: list[Formula] = []
-    failing = context & ~formula
+    failing = _Failures(context & ~formula, formula.polys, effort)
     for _ in range(_MOST_TERMS + 2):
         left = context & formula & ~any_of(terms)
         generic = solve(left & all_of(atom(Rat(p), NONZERO) for p in formula.polys), GLANCE)
         answer = generic if generic.point is not None else solve(left, effort)
         if answer.impossible:
-            return _pruned(any_of(terms), context, effort)
+            return (
+                _pruned(any_of(terms), context, failing.effort) if len(terms) > 1 else any_of(terms)
+            )
         if answer.point is None:
             return None
         point = dict.fromkeys(formula.free, UNIT) | answer.point
         signs = {poly: sign_at(poly, point) for poly in formula.polys}
         if ANY in signs.values():
             return None
-        terms.append(
-            _widened(signs, sorted(signs, key=lambda p: -len(p)), context, failing, effort)
-        )
+        terms.append(_widened(signs, sorted(signs, key=lambda p: -len(p)), context, failing))
     return None
 
 
 def _widened(
-    signs: dict[Poly, int], order: Sequence[Poly], context: Formula, failing: Formula, effort: int
+    signs: dict[Poly, int], order: Sequence[Poly], context: Formula, failing: _Failures
 ) -> Formula:
-    def term(choice: dict[Poly, int]) -> Formula:
-        return all_of(atom(Rat(poly), sign) for poly, sign in choice.items())
-
     wider = {POS: [NONNEG, NONZERO], NEG: [NONPOS, NONZERO], ZERO: [NONNEG, NONPOS]}
     for dropping in (True, False):
         for poly in order:
             for option in [ANY] if dropping else wider.get(signs[poly], []):
+                if not failing.avoided_by(signs | {poly: option}):
+                    continue
                 # A wider relation that lets in nothing new would only mislead.
-                changes = dropping or not impossible(
-                    term(signs | {poly: option & ~signs[poly]}) & context, effort
-                )
-                if changes and impossible(term(signs | {poly: option}) & failing, effort):
+                if dropping or not impossible(
+                    _term(signs | {poly: option & ~signs[poly]}) & context, failing.effort
+                ):
                     signs[poly] = option
                     break
-    return term(signs)
+    return _term(signs)

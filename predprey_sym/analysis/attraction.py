@@ -92,6 +92,8 @@ class Global:
     given: Formula | None = None
     lyapunov: Offer = None
     dulac: Offer = None
+    # Whether to pass over the searches that are slow and seldom succeed.
+    quick: bool = False
     certificates: list[Certificate] = field(default_factory=list)
 
     def _where(self, search: Callable[[Orthant], Certificate | None], *guards: Formula) -> Formula:
@@ -114,7 +116,13 @@ class Global:
             offered = dulac_attraction(space, site)
             if offered or effort == GLANCE:
                 return offered
-        found = offered or lyapunov_attraction(space, site, GLANCE) or dulac_attraction(space, site)
+        found = offered or lyapunov_attraction(space, site, GLANCE)
+        if self.quick and self.system.parameters and not site.explicit:
+            return found
+        found = found or dulac_attraction(space, site)
+        effort = (
+            GLANCE if self.quick or (not self.system.parameters and not site.explicit) else effort
+        )
         return found or (lyapunov_attraction(space, site, effort) if effort > GLANCE else None)
 
     def _by_trapping(self) -> Formula:

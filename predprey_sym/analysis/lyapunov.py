@@ -18,7 +18,7 @@ from ..algebra.formula import (
 )
 from ..algebra.kernels import diff, kernels_of, substitute
 from ..algebra.matrices import determinant, nullspace, submatrix
-from ..algebra.poly import NIL, NONPOS, POS, UNIT, Rat, rat, total
+from ..algebra.poly import NIL, NONPOS, UNIT, Rat, rat, total
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node, added, call, compare, name, negated, number, quotient
 from .boundedness import cancelling_weights, terms_of

@@ -24,8 +24,8 @@ from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node, name, quotient
 from .boundedness import boundedness, ceilings
 from .local import local
-from .positivity import positivity
 from .orthant import Orthant
+from .positivity import positivity
 from .sites import Site, how_many
 
 _POINCARE_BENDIXSON = "the Poincare-Bendixson theorem"

@@ -7,6 +7,7 @@ procedure then solves for whichever coordinate or parameter is easiest.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -27,7 +28,7 @@ from ..algebra.formula import (
 )
 from ..algebra.kernels import Root, diff, kernels_of, substitute
 from ..algebra.matrices import Matrix
-from ..algebra.poly import ANY, NIL, NONNEG, POS, ZERO, Rat, Var, rat
+from ..algebra.poly import ANY, NIL, NONNEG, POS, ZERO, Poly, Rat, Var, rat
 from ..algebra.triangular import Branch, branches
 from ..errors import OutOfReach
 from ..language.arithmetic import Arithmetic, Undefined
@@ -78,6 +79,18 @@ class Site:
     def explicit(self) -> bool:
         """Whether one formula in the parameters gives the coordinates."""
         return len(self.branches) == 1 and self.branches[0].explicit
+
+    @cached_property
+    def recurring(self) -> list[Poly]:
+        """The factors of the coordinates and of the field's denominators, which formulas here repeat."""
+        values = [Rat(f.den) for f in self.system.field]
+        with suppress(OutOfReach):
+            values = list(map(self.at, values))
+        values += self.branches[0].solved.values() if self.explicit else ()
+        factors = (
+            f for value in values for poly in (value.num, value.den) for f, _ in poly.factors()[1]
+        )
+        return sorted({f: None for f in factors if 1 < len(f) <= 8}, key=lambda f: -len(f))
 
     def at(self, value: Rat) -> Rat:
         try:

@@ -33,6 +33,7 @@ class Implication:
     conclusion: Node
     scope: Node
     possible: Oracle
+    quick: bool
 
     @cached_property
     def equilibria(self) -> list[str]:
@@ -58,7 +59,7 @@ class Implication:
         return any(node.op == "at" for node in self.whole.walk())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
     """With `deep`, global certificates are sought, which is costly."""
 
@@ -75,6 +76,7 @@ class Case:
         meaning = Meaning(
             implication.claim, self.system, self.sites, self.hyperbolic, implication.possible, given
         )
+        meaning.beyond.quick = implication.quick
         if self.limit:
             meaning.attractors = [(TRUE, self.limit[0])]
             meaning.beyond.certificates.append(self.limit[1])

@@ -112,7 +112,13 @@ class Prover:
 
         hypothesis, scope = (conjunction([*system.hypotheses, node]) for node in (given, scope))
         return Implication(
-            self.claim, conjunction([hypothesis, then]), hypothesis, then, scope, possible
+            self.claim,
+            conjunction([hypothesis, then]),
+            hypothesis,
+            then,
+            scope,
+            possible,
+            self.quick,
         )
 
     def _somewhere(self, system: System, inner: Node) -> Finding:
@@ -291,7 +297,7 @@ class Prover:
                 point=doubt,
                 obstacle=f"simulation speaks against it, but {undecided.obstacle}",
             )
-        if agreed and agreed >= 0.8 * len(seen):
+        if agreed >= max(0.8 * len(seen), 5 if case.system.parameters else 1):
             return replace(undecided, verdict=SUPPORTED, tried=agreed)
         return undecided
 
@@ -311,7 +317,18 @@ def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
     loose |= {*system.states} if implication.uses_states else set()
     costly = implication.whole.mentions(*_GLOBAL, "limit")
     for seed in range(1 if not loose else _COSTLY_TRIALS if costly else _TRIALS):
-        point, random = solve(region, GLANCE if seed else BRIEF, seed).point, Random(seed)
+        random = Random(seed)
+        # Parameters drawn first are spread evenly; the solver's own choices favour easy cases.
+        draws = (
+            {v: rat(draw(v, random, min(seed, 12))) for v in system.parameters}
+            for _ in range(8 * bool(seed))
+        )
+        solved = (
+            drawn | found
+            for drawn in draws
+            if (found := solve(region.subs(drawn), GLANCE).point) is not None
+        )
+        point = next(solved, None) or solve(region, GLANCE if seed else BRIEF, seed).point
         if point is not None:
             yield {
                 var: rat(

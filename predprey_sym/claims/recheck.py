@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from random import Random
 from typing import TYPE_CHECKING
 
 from ..algebra import numbers
@@ -11,11 +12,10 @@ from ..algebra.decide import GLANCE, solve
 from ..algebra.formula import all_of
 from ..algebra.points import Point, value_at
 from ..algebra.poly import UNIT, Rat, Var, rat
+from ..algebra.sampling import draw
 from ..analysis.rest_points import RestPoints, rest_points
 from ..analysis.sites import picked_by
 from ..analysis.system import TIME, System
-from random import Random
-from ..algebra.sampling import draw
 from ..analysis.trajectories import is_numeric
 from ..errors import Disagreement
 from ..language.phrasing import constant_node

@@ -109,8 +109,11 @@ def clearest(case: Case, point: Point) -> Point:
         for f in wrong_entries(case, leaf).values()
     ]
     present = [nonzero(rat(x)) for x in counter.free if x.signs & ZERO]
-    for wishes in ([generic(case), *differing, *present], [generic(case)]):
-        found = solve(counter & all_of(wishes), GLANCE).point
+    hard = solve(counter, GLANCE).point is None
+    for wishes in ([generic(case), *differing, *present], [generic(case)], []):
+        found = solve(
+            counter & all_of(wishes), BRIEF if hard and not wishes else GLANCE, tidy=True
+        ).point
         simple = found is not None and all(
             v.number is not None or point.get(k, UNIT).number is None for k, v in found.items()
         )

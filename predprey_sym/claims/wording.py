@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from ..algebra import numbers
 from ..algebra.decide import GLANCE, solve
@@ -13,7 +13,7 @@ from ..algebra.kernels import substitute
 from ..algebra.poly import Rat
 from ..errors import OutOfReach
 from ..language.arithmetic import Complex, Undefined
-from ..language.phrasing import Phrasing
+from ..language.phrasing import Phrasing, bulk
 from ..language.syntax import Node
 from .cases import Case
 
@@ -26,6 +26,7 @@ def explicit(value: Rat, case: Case) -> Rat:
     return value
 
 
+@lru_cache(maxsize=100)
 def phrasing_of(case: Case, written_out: bool = False, where: Formula = TRUE) -> Phrasing:
     spec, abbreviations = case.system.spec, {}
     for key, node in spec.definitions:
@@ -38,7 +39,12 @@ def phrasing_of(case: Case, written_out: bool = False, where: Formula = TRUE) ->
                 value = case.meaning().real(body)
                 abbreviations[key] = explicit(value, case) if written_out else value
     sample = solve(case.lowered.premise.surely & where, GLANCE).point
-    return Phrasing({key: value for key, value in abbreviations.items() if value.free}, sample)
+    hints = (poly for site in case.sites.values() for poly in site.recurring)
+    return Phrasing(
+        {key: value for key, value in abbreviations.items() if value.free},
+        sample,
+        tuple(dict.fromkeys(hints)),
+    )
 
 
 def by_rest_equations(value: Rat, case: Case) -> Rat:
@@ -50,28 +56,28 @@ def by_rest_equations(value: Rat, case: Case) -> Rat:
     return value
 
 
-def forms_of(value: Complex, case: Case) -> Iterator[Node]:
-    """Ways to write a value that agree wherever the equilibria exist; the explicit one first."""
-    for change, written_out in (
-        (explicit, True),
-        (lambda v, _: v, False),
-        (by_rest_equations, False),
-    ):
-        with suppress(OutOfReach, ZeroDivisionError):
-            parts = (numbers.reduced(change(part, case)) for part in value)
-            yield phrasing_of(case, written_out).complex(Complex(*parts))
-
-
 def shortest_form(value: Complex, case: Case, bare_coordinate: bool = False) -> Node:
-    forms = list(forms_of(value, case))
-    # A coordinate is no formula for itself.
-    if (
-        not bare_coordinate
-        and any(value.re == c and c.vars for site in case.sites.values() for c in site.coordinates)
-        and not value.im
+    """One of several ways to write a value that agree wherever the equilibria exist."""
+    forms: dict[Complex, bool] = {}
+    for change in (explicit, lambda part, _: part, by_rest_equations):
+        with suppress(ZeroDivisionError):
+            forms.setdefault(
+                Complex(*(numbers.reduced(change(part, case)) for part in value)),
+                change is explicit,
+            )
+    if not bare_coordinate and any(
+        value == Complex(c) for site in case.sites.values() for c in site.coordinates if c.vars
     ):
-        forms = [node for node in forms[:1] if explicit(value.re, case) != value.re]
-    if not forms:
+        # A coordinate is no formula for itself.
+        forms = {form: True for form, written_out in forms.items() if written_out and form != value}
+    least, options = min((bulk(form.re) for form in forms), default=0), []
+    for form, written_out in forms.items():
+        # Parameters alone tell a reader more than coordinates do, even at some length.
+        allowance = 3 if written_out and all(site.explicit for site in case.sites.values()) else 1
+        with suppress(OutOfReach):
+            if bulk(form.re) <= 2 * allowance * least + 4 * allowance:
+                node = phrasing_of(case, written_out).complex(form)
+                options.append((node.size / allowance, node))
+    if not options:
         raise OutOfReach("this quantity has no closed form")
-    # Parameters alone tell a reader more than coordinates do, even at some length.
-    return min(forms, key=lambda node: node.size / (3 if node is forms[0] else 1))
+    return min(options, key=lambda option: option[0])[1]

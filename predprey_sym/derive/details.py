@@ -146,7 +146,12 @@ def _at_hopf(claim: Claim, entry: Entry, case: Case) -> Iterator[Hopf]:
         and not is_special(entry)
         or entry.numbers
     ):
-        for parameter in claim.spec.parameters:
+        moving = (
+            claim.spec.parameters
+            if entry.hopf is None or entry.hopf == TRUE_NODE
+            else entry.hopf.names
+        )
+        for parameter in (key for key in claim.spec.parameters if key in moving):
             condition = bounding_conditions(among, call("hopf", label, name(parameter)), 40)[0]
             if condition is not None:
                 yield (

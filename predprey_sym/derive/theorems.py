@@ -84,7 +84,7 @@ def of_equilibrium(spec: Spec, entry: Entry) -> Iterator[Theorem]:
     if (
         simple
         and not entry.numbers
-        and len(spec.states) <= 3
+        and planar
         and entry.stable not in (TRUE_NODE, FALSE_NODE)
         and entry.invasion_rates
     ):

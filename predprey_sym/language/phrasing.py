@@ -95,10 +95,15 @@ class Phrasing:
 
     abbreviations: Mapping[str, Rat] = field(default_factory=dict)
     sample: Point | None = None
+    # Factors that are likely to recur, so that sums are collected round them.
+    hints: Sequence[Poly] = ()
     _done: dict[Poly, Node] = field(default_factory=dict)
+    # The lengths of the sums being worked on, outermost first. A long one is not searched thoroughly.
+    _open: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._shortest: dict[Rat, Node] = {}
+        self._parts: dict[Poly, list[Node]] = {}
         self._named: dict[Poly, tuple[Node, Fraction]] = {}
         for key, value in self.abbreviations.items():
             content, factors = value.num.factors()
@@ -131,7 +136,7 @@ class Phrasing:
                     any(len(p.den) < len(value.den) for p in parts) or var in value.den.vars
                 ):
                     splits.append(parts)
-            for parts in sorted(splits, key=lambda s: sum(map(_bulk, s)))[
+            for parts in sorted(splits, key=lambda s: sum(map(bulk, s)))[
                 : 3 if len(value.num) <= 4 else 1
             ]:
                 options.append(
@@ -196,6 +201,8 @@ class Phrasing:
         )
 
     def _sign(self, poly: Poly) -> int:
+        if poly.signs in (NEG, POS):
+            return poly.signs
         return sign_at(poly, dict.fromkeys(poly.free, UNIT) | (self.sample or {}))
 
     def _factor(self, factor: Poly) -> tuple[Node, Fraction]:
@@ -229,18 +236,36 @@ class Phrasing:
     def _sum(self, poly: Poly) -> Node:
         """A polynomial as a sum, with the terms that share a variable collected where that is shorter."""
         if poly not in self._done:
-            monomials = poly.monomials()
-            usage = Counter(var for monomial in monomials for var in monomial.vars)
-            shared = [var for var, count in usage.most_common() if 1 < count < len(poly)]
-            tried = len(shared) if len(poly) <= _SEARCHED_TERMS else 1
-            splits = [[poly - poly.at({var: 0}), poly.at({var: 0})] for var in shared[:tried]]
-            splits += [self._multiple_of(poly, known) for known in self._named if len(known) > 1]
-            splits = [s for s in splits if s] + (
-                [monomials] if len(poly) <= _SEARCHED_TERMS or not shared else []
-            )
-            options = [[term for part in split for term in self._part(part)] for split in splits]
-            self._done[poly] = min(map(_positive_first, options), key=lambda node: node.size)
+            self._open.append(len(poly))
+            try:
+                self._done[poly] = min(
+                    map(_positive_first, self._ways(poly)), key=lambda node: node.size
+                )
+            finally:
+                self._open.pop()
         return self._done[poly]
+
+    def _ways(self, poly: Poly) -> list[list[Node]]:
+        monomials = poly.monomials()
+        usage = Counter(var for monomial in monomials for var in monomial.vars)
+        shared = [var for var, count in usage.most_common() if 1 < count < len(poly)]
+        thorough = len(poly) <= _SEARCHED_TERMS and self._open[0] <= 2 * _SEARCHED_TERMS
+        known = [
+            s
+            for p in (*self._named, *self.hints)
+            if len(p) > 1 and (s := self._multiple_of(poly, p))
+        ]
+        known.sort(key=lambda split: len(split[1]))
+        splits = [
+            [poly - poly.at({var: 0}), poly.at({var: 0})]
+            for var in shared[: None if thorough else 1]
+        ]
+        if self._open[0] > 2 * _SEARCHED_TERMS:
+            splits = known[:1] if known and 2 * len(known[0][1]) <= len(poly) else splits
+        else:
+            splits += known[: None if thorough else 2]
+        splits += [monomials] if thorough or not splits else []
+        return [[term for part in split for term in self._part(part)] for split in splits]
 
     @staticmethod
     def _multiple_of(poly: Poly, known: Poly) -> list[Poly]:
@@ -250,7 +275,9 @@ class Phrasing:
         return [poly - remainder, remainder] if remainder and len(remainder) < len(poly) - 1 else []
 
     def _part(self, poly: Poly) -> list[Node]:
-        return _terms(self.value(Rat(poly)))
+        if poly not in self._parts:
+            self._parts[poly] = _terms(self.value(Rat(poly)))
+        return self._parts[poly]
 
     def polynomial(self, poly: Poly, var: Var) -> Node:
         """In falling powers of `var`, with a positive leading term."""
@@ -319,7 +346,8 @@ class Phrasing:
         return compare(left, _RELATIONS[signs], right)
 
 
-def _bulk(value: Rat) -> int:
+def bulk(value: Rat) -> int:
+    """A quick guess at how long a value is once factored."""
     return sum(
         len(factor)
         for poly in (value.num, value.den)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 ELEMENTARY = ("exp", "log", "sqrt", "abs")
 # Words whose first argument is the name of an equilibrium that the statement is then about.
@@ -95,7 +96,7 @@ class Node:
     def names(self) -> list[str]:
         return list(dict.fromkeys(node.text for node in self.walk() if node.op == "name"))
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of leaves, as a measure of length."""
         return sum(arg.size for arg in self.args) or 1

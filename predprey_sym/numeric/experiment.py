@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import chain
 from random import Random
 
 import numpy as np
@@ -30,9 +31,19 @@ class Experiment(Probe):
             tuple(x * 10 ** random.uniform(*_REACH[k % len(_REACH)]) for x in centre)
             for k in range(200)
         )
-        inside = (s for s in starts if self.moved(list(map(mp.mpf, s))).holds(domain))
+        # One species abundant and the others rare is where solutions most often go astray.
+        corners = [
+            tuple(x * (100 if i == k else 0.01) for i, x in enumerate(centre))
+            for k in range(len(centre))
+        ]
+        inside = (
+            s
+            for s in chain(corners[::-1], starts)
+            if self.moved(list(map(mp.mpf, s))).holds(domain)
+        )
         return [
-            fate(self.flow, start, 8000) for start, _ in zip(inside, range(STARTS), strict=False)
+            fate(self.flow, start, 8000)
+            for start, _ in zip(inside, range(STARTS + len(centre)), strict=False)
         ]
 
     def otherwise(self, node: Node) -> Verdict:

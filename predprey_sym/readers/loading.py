@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..errors import InputError, suggestion
 from ..language.records import Document
-from .claim_file import read_claim_file
 from .assembly import located
+from .claim_file import read_claim_file
 from .clauses import Clause
 from .decoding import read_text
 from .latex_document import latex_clauses

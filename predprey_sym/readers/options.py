@@ -46,7 +46,12 @@ def with_numbers(document: Document, example: str | None, given: Mapping[str, No
     """The document with an example's numbers, and then these, on top. A state's name sets its start."""
     spec, examples = document.spec, {e.name: e for e in document.examples}
     with located(document.source):
-        if example is not None:
+        claims = {claim.id: claim for claim in document.claims}
+        if example in claims and example not in examples:
+            spec = spec.narrowed(
+                values=claims[example].spec.values, start=claims[example].spec.start
+            )
+        elif example is not None:
             if example not in examples:
                 raise InputError(
                     f"there is no example {example!r}{suggestion(example, examples) or '; it has ' + (', '.join(examples) or 'none')}"

@@ -13,7 +13,6 @@ from ..language.parser import Scope, parse
 from ..language.records import Document, Spec
 from ..language.syntax import Node, name, quotient
 from ..language.tokens import NAME, plain_name
-from ..language.validation import constant_value
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located, lost_products
 from .clauses import Clause
 from .formulas import has_bare_e, with_euler

@@ -11,7 +11,6 @@ from ..language.records import Assignments, Document, Spec
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import TRUE_NODE, Node, call, compare, coordinate, name, number
 
-
 _SHORT = 24
 
 

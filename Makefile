@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench soundness fuzz derivations
+
+run: .venv/installed
+	$(BIN)/predprey check
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/speed.py
+
+soundness: .venv/installed
+	$(BIN)/python benchmarks/soundness.py
+
+fuzz: .venv/installed
+	for format in toml txt tex ode; do $(BIN)/python benchmarks/fuzz_readers.py $$format 120 || exit 1; done
+
+derivations: .venv/installed
+	$(BIN)/python derivations/regenerate.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@ .venv/installed

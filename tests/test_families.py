@@ -1,0 +1,75 @@
+"""Models that the papers do not use: each proof rule, and a near miss for it."""
+
+import pytest
+from families import FAMILIES, statements
+from helpers import model, outcome, stated, verdict
+
+from predprey_sym.claims import prover
+from predprey_sym.claims.meaning import Meaning
+
+
+@pytest.mark.parametrize(
+    ("text", "allowed", "says", "keys"),
+    [pytest.param(*rest, id=f"{family}: {rest[2]}") for family, *rest in statements()],
+)
+def test_statement(text, allowed, says, keys):
+    assert verdict(stated(model(text), says, **keys)) in allowed
+
+
+LOGISTIC = model(FAMILIES["damped-lotka-volterra"][0])
+VOLTERRA = "b*(x - E.x*log(x)) + a*(y - E.y*log(y))"
+
+
+def test_a_supplied_lyapunov_function_is_verified_and_printed():
+    found = outcome(stated(LOGISTIC, "globally_stable(E)", lyapunov=VOLTERRA))
+    assert found.verdict == "proved"
+    assert (
+        stated(LOGISTIC, f"V == {VOLTERRA}".replace("V", "0", 1)).statement.args[1]
+        == found.certificates[-1].remarks[0].formula.args[1]
+    )
+
+
+@pytest.mark.parametrize(
+    "function", ["(x - E.x)**2 + (y - E.y)**2", "0", f"-({VOLTERRA})", "x + y"]
+)
+def test_a_wrong_lyapunov_function_is_not_used(function):
+    claim = stated(LOGISTIC, "globally_stable(E)", lyapunov=function)
+    shown = [
+        remark.formula
+        for c in outcome(claim).certificates
+        for remark in c.remarks
+        if remark.formula
+    ]
+    assert all(claim.lyapunov not in formula.args for formula in shown if formula.text == "==")
+
+
+def test_a_supplied_dulac_function_cannot_rule_out_a_real_cycle():
+    spec = model(FAMILIES["holling-iii"][0])
+    cycling = {"r": 1, "K": 10, "a": 1, "m": 1, "d": "0.7"}
+    assert verdict(stated(spec, "not limit_cycle(E)", dulac="1/(x*y)", values=cycling)) == "refuted"
+    found = outcome(stated(LOGISTIC, "not limit_cycle(E)", dulac="7/(x*y)"))
+    assert found.verdict == "proved"
+    assert found.certificates[-1].remarks[0].formula.args[0].text == "7"
+
+
+@pytest.mark.parametrize("says", ["stable(E)", "unstable(E)", "E.x == d/b", "E.x == b/d"])
+def test_a_fault_in_the_exact_route_is_caught_by_the_numerical_one(says, monkeypatch):
+    honest = Meaning.truth
+    monkeypatch.setattr(
+        Meaning,
+        "truth",
+        lambda self, node, wanted: honest(self, node, wanted != (node.op != "bool")),
+    )
+    found = outcome(stated(LOGISTIC, says))
+    assert (found.verdict, found.internal_error) == (prover.UNDECIDED, True)
+
+
+@pytest.mark.parametrize(("says", "expected"), [
+    ("2.425 ~= 2.43", "proved"), ("2.4399 ~= 2.43", "proved"), ("2.44 + 0*a ~= 2.43", "refuted"), ("2.4249 + 0*a ~= 2.43", "refuted"),
+    ("-0.99 + 0*a ~= 0", "proved"), ("1 + 0*a ~= 0", "refuted"), ("0.1 + 0.2 == 0.3", "proved"), ("sqrt(-a) < 1", "refuted"),
+    ("a/(a - b) != 0", "proved"), ("3.14 < pi < 3.15", "proved"), ("(1j*a)**2 == -a**2", "proved"), ("a > 0 and x >= 0", "proved"),
+    ("x > 0", "refuted"), ("a < 1 if a > 2 and a < 1", "vacuous"), ("possible(a < 0)", "refuted"), ("exp(a) > 1 + a", "proved"),
+    ("exists(E) iff possible(a > 0) and b*K > d", "proved"), ("eigenvalues(O) == [-d, r]", "proved"), ("eigenvalues(O) == [r, r]", "refuted"),
+])  # fmt: skip
+def test_meaning_of_the_language(says, expected):
+    assert verdict(stated(LOGISTIC, says)) == expected
