@@ -62,7 +62,7 @@ def build(rng):
             lambda p: p / (1 + new("b") * p**2),
             lambda p: p / (1 + p + new("b") * y),
             lambda p: p / (p + y),
-        )  # noqa: B023
+        )
         eaten = y * rng.choice(responses if size == 2 else (responses[0], *responses[:2]))(exposed)
         equations[prey] -= new("a") * eaten
         equations[y] = (

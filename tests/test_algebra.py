@@ -177,7 +177,7 @@ def test_validated_integration_encloses_what_scipy_finds():
     field = lambda _, u: [
         u[0] * np.log(3 / u[0]) - u[1] * (1 - np.exp(-u[0])),
         u[1] * (np.sqrt(u[0]) - 1),
-    ]  # noqa: E731
+    ]
     for index, value in enumerate(
         solve_ivp(field, [0, 3], [0.5, 2], "DOP853", rtol=1e-13, atol=1e-14).y[:, -1]
     ):

@@ -141,7 +141,7 @@ def _join(is_and: bool, parts: Iterable[Formula]) -> Formula:
             earlier = kept.get(key)
             if isinstance(piece, Atom) and isinstance(earlier, Atom):
                 signs = earlier.signs & piece.signs if is_and else earlier.signs | piece.signs
-                piece = _on_factors(piece.factors, signs)  # noqa: PLW2901
+                piece = _on_factors(piece.factors, signs)
                 if piece is absorbing:
                     return absorbing
             kept[key] = piece

@@ -232,7 +232,7 @@ class Global:
                     lambda space: self._attraction(space, site, GLANCE), site.condition & stable
                 )
                 is not FALSE
-            ):  # noqa: B023
+            ):
                 for guard, solved in cases:
                     yield (
                         guard,

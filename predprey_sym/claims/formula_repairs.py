@@ -210,7 +210,7 @@ class FormulaRepairs:
                     next(self.small_edits(compare(true, "==", node)), None)
                     if with_edits and node.op != "num"
                     else None
-                )  # noqa: B023
+                )
                 notes.append(f"in {label}, {found[1]}" if found else f"replace {label}")  # noqa: B023
                 return found[0].args[1] if found else self._derived(true)
 

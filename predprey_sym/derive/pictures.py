@@ -91,7 +91,15 @@ def portrait(spec: Spec) -> Portrait:
             # Orbits that wind would hide each other.
             if len(orbits) == 2 and turns(orbits[-1]) > 4:
                 break
-    seen = np.vstack([known, *(np.clip(orbit, -(r := 20 * size if turns(orbit) else 3 * size), r) for orbit in orbits)])
+    seen = np.vstack(
+        [
+            known,
+            *(
+                np.clip(orbit, -(r := 20 * size if turns(orbit) else 3 * size), r)
+                for orbit in orbits
+            ),
+        ]
+    )
     high = np.maximum(seen.max(axis=0), size * 0.1) * 1.12
     low = np.minimum(seen.min(axis=0) * 1.12, 0) - 0.025 * high
     limits = [(float(a), float(b)) for a, b in zip(low, high, strict=True)]
@@ -128,9 +136,10 @@ def _cycle(
     flow = Flow.of(spec, floats(spec, spec.values) | values)
     end = fate(flow, tuple(x * 1.3 for x in near), 6000)
     # Near a Hopf point, or in chaos, the orbit is still swinging when the steps run out.
-    swinging = end.kind == "unknown" and all(low < x < high for low, x, high in zip(end.low, near, end.high, strict=True))
-    return (*end.low, *end.high) if end.kind == "oscillation" or swinging else None
+    swinging = end.kind == "unknown" and all(
+        low < x < high for low, x, high in zip(end.low, near, end.high, strict=True)
     )
+    return (*end.low, *end.high) if end.kind == "oscillation" or swinging else None
 
 
 def diagram(spec: Spec, sweep: Sweep) -> Diagram:

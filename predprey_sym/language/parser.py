@@ -69,7 +69,7 @@ class Scope:
     powers_from_left: bool = False
 
 
-def parse(source: str, scope: Scope = Scope()) -> Node:  # noqa: B008
+def parse(source: str, scope: Scope = Scope()) -> Node:
     return parse_tokens(source, tokens(source), scope)
 
 

@@ -85,7 +85,7 @@ def from_sympy(value: Any, states: tuple[str, ...] = ()) -> Node:
     if isinstance(value, bool) or value is sympy.true or value is sympy.false:
         return TRUE_NODE if value else FALSE_NODE
     if isinstance(value, float | sympy.Float):
-        if value != value or abs(value) == float("inf"):  # noqa: PLR0124
+        if value != value or abs(value) == float("inf"):
             raise InputError(f"{value} is not a finite number")
         digits = Node("num", text=repr(abs(float(value))))
         return negated(digits) if value < 0 else digits

@@ -57,7 +57,9 @@ def start_of(spec: Spec) -> tuple[float, ...]:
 def natural_horizon(flow: Flow, start: tuple[float, ...]) -> float:
     """Long enough to show the solution settle, turn a few times, or escape."""
     end = fate(flow, start, 5000)
-    run = integrate(flow, start, [0, end.time or time_scale(flow, start)], 1e-7, 5000, every_step=True)
+    run = integrate(
+        flow, start, [0, end.time or time_scale(flow, start)], 1e-7, 5000, every_step=True
+    )
     until = run.times[-1]
     if end.kind == "rest":
         gaps = np.abs(run.states - end.low)
@@ -95,7 +97,6 @@ def _account(flow: Flow, run: Run) -> Iterator[str]:
         yield f"The solution settles at {', '.join(f'{x} = {v:.6g}' for x, v in zip(states, rest, strict=True))}."
     else:
         later = integrate(flow, last, [0, run.times[-1]], 1e-8, 3000, every_step=True).states
-        )
         yield f"The solution has not converged by {when}: it is still {'oscillating' if turns(later) > 1 else 'changing'}."
 
 

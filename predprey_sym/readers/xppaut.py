@@ -69,7 +69,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
                         lambda m: str(j + int((m[1] or "0").replace(" ", ""))),
                         one,
                     ),
-                )  # noqa: B023
+                )
         elif line:
             yield start, line
 
@@ -171,7 +171,7 @@ class _File:
                         else m.group()
                     ),
                     body,
-                )  # noqa: B023
+                )
                 self.helpers[word] = (
                     tuple(f"_{word}_{arg}" for arg in formal),
                     self.formula(word, inner, (*calling, word)),
