@@ -16,13 +16,11 @@ from predprey_sym.errors import InputError
 from predprey_sym.readers.loading import BUNDLED, read_document
 
 DATA = Path(__file__).parent.parent / "tests" / "data"
-PIECES = (
-    r"""( ) [ ] { } ^ ** _ , ; = == ' " . - / \ \\ & $ $$ # % @ ! | < ~= 0 1e400 9**9 2j t x e E1 oo pi
+_PIECES = r"""( ) [ ] { } ^ ** _ , ; = == ' " . - / \ \\ & $ $$ # % @ ! | < ~= 0 1e400 9**9 2j t x e E1 oo pi
 if iff not and true exp( log( sqrt( limit( rate( count( possible( jacobian() x(t) x(0) E2.x [1,2] [[claim]]
 \frac \left \right \begin{cases} \end{cases} \dot \sqrt[ \text{ \newcommand{\a}{\a} \over \bar \ln \quad
-x[1..3] f(x)=f(x) par α ² ₁ √ − ∞ ٣ ß""".split()
-    + ["\n", " "]
-)
+x[1..3] f(x)=f(x) par α ² ₁ √ − ∞ ٣ ß"""
+PIECES = [*_PIECES.split(), "\n", " "]
 
 
 def samples(suffix):

@@ -60,8 +60,8 @@ def build(rng):
             lambda p: p / (1 + new("b") * p),
             lambda p: p**2 / (1 + p**2),
             lambda p: p / (1 + new("b") * p**2),
-            lambda p: p / (1 + p + new("b") * y),
-            lambda p: p / (p + y),
+            lambda p, y=y: p / (1 + p + new("b") * y),
+            lambda p, y=y: p / (p + y),
         )
         eaten = y * rng.choice(responses if size == 2 else (responses[0], *responses[:2]))(exposed)
         equations[prey] -= new("a") * eaten

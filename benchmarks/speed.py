@@ -19,6 +19,7 @@ from pathlib import Path
 MODELS = sorted((Path(__file__).parent / "models").glob("*.toml"))
 PREDPREY = [sys.executable, "-m", "predprey_sym"]
 CAP = 60
+RUNS = int(os.environ.get("RUNS", "3"))
 # Each child reads a model as SymPy, and prints the seconds that the one call takes.
 _IN_PROCESS = """
 import sys, time, tomllib, sympy
@@ -38,7 +39,7 @@ def timed(command, **options):
     return time.perf_counter() - start
 
 
-def median(command, runs=int(os.environ.get("RUNS", 3))):
+def median(command, runs=RUNS):
     return statistics.median(timed(command) for _ in range(runs))
 
 

@@ -174,10 +174,11 @@ def test_validated_integration_encloses_what_scipy_finds():
             'start = {x = 0.5, y = 2}\n[model]\nx = "x*log(3/x) - y*(1 - exp(-x))"\ny = "y*(sqrt(x) - 1)"'
         )
     )
-    field = lambda _, u: [
-        u[0] * np.log(3 / u[0]) - u[1] * (1 - np.exp(-u[0])),
-        u[1] * (np.sqrt(u[0]) - 1),
-    ]
+
+    def field(_, u):
+        x, y = u
+        return [x * np.log(3 / x) - y * (1 - np.exp(-x)), y * (np.sqrt(x) - 1)]
+
     for index, value in enumerate(
         solve_ivp(field, [0, 3], [0.5, 2], "DOP853", rtol=1e-13, atol=1e-14).y[:, -1]
     ):

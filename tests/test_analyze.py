@@ -216,7 +216,7 @@ def test_scaling_is_a_change_of_variables(path, left):
         spec.states, spec.equations, found.equations, strict=True
     ):
         chain_rule = (
-            new[sympy.Symbol(label)].diff(state)
+            new[sympy.Symbol(label)].diff(sympy.Symbol(state))
             * sympy_of(as_text(old))
             / new[sympy.Symbol("tau")].diff("t")
         )

@@ -274,11 +274,8 @@ def _along(branch: Branch, parameter: Var, number: int) -> Truth | None:
     samples = numbers.between(roots)
     cells = []
     for i, sample in enumerate(samples):
-        sides = [
-            beyond(parameter, r, s)
-            for r, s in ((roots[i - 1 : i], POS), (roots[i : i + 1], NEG))
-            for r in r
-        ]
+        sides = [beyond(parameter, below, POS) for below in roots[:i][-1:]]
+        sides += [beyond(parameter, above, NEG) for above in roots[i : i + 1]]
         cells.append((sample, all_of(sides)))
     cells += [(root, beyond(parameter, root, ZERO)) for root in roots]
     chosen = []

@@ -9,7 +9,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, islice
 from math import prod
 
@@ -19,7 +19,7 @@ from . import numbers, sampling
 from .elimination import Step, kernel_step, linear_step, slack_step
 from .enclosure import excluded_on, roots_by_sign_change
 from .finite import NotFinite, solutions
-from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, propagated
+from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, is_contradiction, propagated
 from .kernels import Deferred, Kernel, kernels_of
 from .points import Point, holds, value_at
 from .poly import NEG, POS, UNIT, ZERO, Poly, Var, rat
@@ -119,12 +119,14 @@ class _Search:
     def split(self, formula: Formula, choice: Junction) -> Answer:
         self.splits_left -= len(choice.parts)
         rest = all_of(part for part in formula.conjuncts if part is not choice)
-        return self.first(lambda p=p: self.run(rest & p) for p in choice.parts)  # type: ignore[misc]
+        return self.first(partial(self.run, rest & p) for p in choice.parts)
 
     def after(self, step: Step) -> Answer:
         return _restored(self.run(step.formula), [step])
 
     def without_linear_equations(self, formula: Formula, choices: list[Junction]) -> Answer:
+        if len(choices) > 1 and is_contradiction(formula):
+            return _IMPOSSIBLE
         polynomial = not kernels_of(formula.vars)
         if polynomial and len(formula.vars) == 1:
             point = next(sampling.cell_points(formula), None)

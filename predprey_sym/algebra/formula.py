@@ -266,7 +266,7 @@ def propagated(formula: Formula, known: Mapping[Poly, int] | None = None) -> For
         return _given(formula, known)
     assert isinstance(formula, Junction)
     if not formula.is_and:
-        return any_of(propagated(part, known) for part in formula.parts)
+        return _absorbed(any_of(propagated(part, known) for part in formula.parts))
     while True:
         simple = [p for p in formula.conjuncts if isinstance(p, Atom) and len(p.factors) == 1]
         inner = {**known, **{p.factors[0]: p.signs & known.get(p.factors[0], ANY) for p in simple}}
@@ -274,6 +274,31 @@ def propagated(formula: Formula, known: Mapping[Poly, int] | None = None) -> For
         if shorter == formula or len(shorter.conjuncts) <= 1:
             return shorter
         formula = shorter
+
+
+def _absorbed(formula: Formula) -> Formula:
+    """`a or (a and b)` is `a`."""
+    alone = {part for part in formula.disjuncts if isinstance(part, Atom)}
+    kept = [p for p in formula.disjuncts if p in alone or alone.isdisjoint(p.conjuncts)]
+    return formula if len(kept) == len(formula.disjuncts) else any_of(kept)
+
+
+def is_contradiction(formula: Formula, most_cases: int = 200) -> bool:
+    """Whether logic alone shows a formula false, with the polynomials taken as unrelated."""
+    pending = [formula]
+    for _ in range(most_cases):
+        if not pending:
+            return True
+        case = propagated(pending.pop())
+        if case is FALSE:
+            continue
+        choices = [part for part in case.conjuncts if isinstance(part, Junction)]
+        if not choices:
+            return False
+        choice = min(choices, key=lambda part: len(part.parts))
+        rest = all_of(part for part in case.conjuncts if part is not choice)
+        pending += [rest & part for part in choice.parts]
+    return False
 
 
 def _given(old: Atom, known: Mapping[Poly, int]) -> Formula:

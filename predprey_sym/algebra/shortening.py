@@ -14,6 +14,7 @@ _MOST_FACTORS = 16
 _MOST_TERMS = 4
 # Past this many terms a condition is not readable anyway, and z3 is unlikely to shorten it.
 _LARGEST_FOR_Z3 = 100
+_LARGEST_TO_COVER = 55
 
 
 @lru_cache(maxsize=1000)
@@ -29,6 +30,10 @@ def shortened(formula: Formula, context: Formula = TRUE) -> Formula:
         return FALSE
     formula = _without_fixed_signs(formula, context, effort)
     candidates = []
+    if formula.size > _LARGEST_TO_COVER:
+        formula = _pruned(formula, context, effort)
+        if formula.size > _LARGEST_TO_COVER:
+            return formula
     if len(formula.polys) <= _MOST_FACTORS and not _is_plain_conjunction(formula):
         cover = _cover(formula, context, effort)
         candidates += [cover] if cover else []

@@ -63,7 +63,7 @@ def scale_free(formula: Formula) -> list[Var]:
         places = [poly.vars.index(v) if v in poly.vars else None for v in ordered]
         first, *others = (powers for powers, _ in poly.terms())
         rows |= {tuple(0 if i is None else m[i] - first[i] for i in places) for m in others}
-    echelon, rank = fmpq_mat(sorted(rows)).rref() if rows else (None, 0)
+    echelon, rank = fmpq_mat(sorted(rows) or [(0,)]).rref()
     pivots = {next(j for j in range(len(ordered)) if echelon[i, j]) for i in range(rank)}
     return [var for j, var in enumerate(ordered) if j not in pivots and var.signs == POS]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from ..algebra.counting import solution_points
 from ..algebra.decide import BRIEF, GLANCE, impossible
@@ -128,7 +129,7 @@ class Global:
     def _by_trapping(self) -> Formula:
         inside = all_present(self.system)
         for site in feasible_sites(self.system, "*", inside) if self.given is not None else ():
-            if self._where(lambda space: trapping(space, site), site.condition) is not FALSE:  # noqa: B023
+            if self._where(partial(trapping, site=site), site.condition) is not FALSE:
                 return how_many(self.system, inside, 1).surely
         return FALSE
 
@@ -226,13 +227,8 @@ class Global:
                         )
             cases = [(where & stable.subs(solved), solved) for where, solved in places]
             cases = [case for case in cases if not impossible(self.given & case[0], GLANCE)]
-            if (
-                cases
-                and self._where(
-                    lambda space: self._attraction(space, site, GLANCE), site.condition & stable
-                )
-                is not FALSE
-            ):
+            search = partial(self._attraction, site=site, effort=GLANCE)
+            if cases and self._where(search, site.condition & stable) is not FALSE:
                 for guard, solved in cases:
                     yield (
                         guard,

@@ -199,7 +199,7 @@ class _Estimate:
             coefficient.num.vars, {m: c for m, c in coefficient.num.terms() if c > 0}
         )
         for monomial in shape.den.monomials():
-            decaying = {v: UNIT for v in monomial.vars if isinstance(v, Exp)}
+            decaying: dict[Var, Rat] = {v: UNIT for v in monomial.vars if isinstance(v, Exp)}
             piece = Rat(shape.num) / substitute(Rat(monomial), decaying)
             yield Rat(gains, coefficient.den) * substitute(piece, self.caps)
 

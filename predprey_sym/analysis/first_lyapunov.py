@@ -41,7 +41,7 @@ class _Pair:
         return self.a * self.a + self.square * self.b * self.b
 
     def inverse(self) -> _Pair:
-        return self.conjugate() * (1 / self.norm())
+        return _Pair(self.a / self.norm(), -self.b / self.norm(), self.square)
 
 
 def _coefficient(size: int, layout: Layout, args: Sequence[Any]) -> tuple[Any, list[_Pair]]:

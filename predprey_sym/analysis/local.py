@@ -73,7 +73,7 @@ class Local:
 
     def lyapunov_coefficient(self, factor: Factor) -> Rat:
         matrix = self.site.jacobian
-        partials = {
+        partials: dict[tuple[int, ...], Rat] = {
             (i, j): matrix[i][j] for i, j in product(self.indices, repeat=2) if matrix[i][j]
         }
         every = {**partials, **self._partials}

@@ -243,9 +243,7 @@ def _is_proper(space: Orthant, site: Site, function: Rat) -> bool:
     gradient = [diff(function, x) for x in space.inside]
     gaps = [x - c for x, c in zip(space.x, site.coordinates, strict=True)]
     for x, slope, gap, level in zip(space.inside, gradient, gaps, site.coordinates, strict=True):
-        if slope.free & {*space.inside} != ({x} if space.moves(slope) else set()) or kernels_of(
-            slope.vars
-        ):
+        if not slope or slope.free & {*space.inside} - {x} or kernels_of(slope.vars):
             return False
         above, below = slope.num.collect([x]), slope.den.collect([x])
         ends = [above[max(above)], below[max(below)], above[min(above)], below[min(below)]]

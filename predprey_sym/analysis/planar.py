@@ -100,8 +100,8 @@ def _multipliers(space: Orthant, site: Site | None) -> Iterator[tuple[Rat, Rat, 
     response = _gause_form(space)
     extras = [UNIT, *denominators, *([space.x[response[0]] / response[2]] if response else [])]
     for extra in dict.fromkeys(extras):
-        for a, b in ((-1, -1), (0, 0), (-1, 0), (0, -1), (-1, -2), (-2, -1)):
-            yield extra, rat(a), rat(b)
+        for i, j in ((-1, -1), (0, 0), (-1, 0), (0, -1), (-1, -2), (-2, -1)):
+            yield extra, rat(i), rat(j)
     for extra in (
         dict.fromkeys(extras)
         if site and not site.absent and (site.explicit or not space.system.parameters)

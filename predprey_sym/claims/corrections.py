@@ -15,6 +15,7 @@ from ..algebra.poly import ZERO, Rat, rat
 from ..errors import OutOfReach
 from ..language.records import Claim
 from ..language.syntax import (
+    COUNTING,
     FALSE_NODE,
     IMPLICATIONS,
     LOCAL_PREDICATES,
@@ -92,19 +93,13 @@ def strength(claim: Claim, verdict: str) -> tuple[bool | None, bool | None]:
 
 def _exact_form(claim: Claim, subject: Node) -> Node | None:
     condition = likely_condition(claim, subject)
-    if condition is None or condition == FALSE_NODE or condition == subject:
+    if condition is None or condition in (FALSE_NODE, subject):
         return None
-    if not any(
-        n.op == "call"
-        and n.text
-        in (*LOCAL_PREDICATES, *ORBIT_PREDICATES, "exists", "count", "all_equilibria", "persistent")
-        for n in subject.walk()
-    ):
-        # An inequality multiplied out is only itself again; an equation is no condition to offer.
-        if condition.size > _LONGEST_RESTATEMENT or (
-            claim.spec.is_plain(claim.spec.expand(subject)) and subject.op == "compare"
-        ):
-            return None
+    dynamic = subject.mentions(*LOCAL_PREDICATES, *ORBIT_PREDICATES, *COUNTING, "persistent")
+    plain = subject.op == "compare" and claim.spec.is_plain(claim.spec.expand(subject))
+    # An inequality multiplied out is only itself again; an equation is no condition to offer.
+    if not dynamic and (plain or condition.size > _LONGEST_RESTATEMENT):
+        return None
     return subject if condition == TRUE_NODE else Node("iff", (subject, condition))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from math import prod
 
 from ..language.syntax import ELEMENTARY, Node, added, listed, name, negated, number, quotient
@@ -63,15 +64,15 @@ def _brackets(node: Node, _: Sequence[Node]) -> Iterator[Edit]:
             )
 
 
+def _with_term(node: Node, place: int, new: Node) -> Node:
+    signed = negated(new) if node.args[place].op == "neg" else new
+    return node.with_args([*node.args[:place], signed, *node.args[place + 1 :]])
+
+
 def _terms(node: Node) -> Iterator[tuple[Node, Callable[[Node], Node]]]:
+    """Each term of a sum without its sign, and a function that puts another in its place."""
     for i, term in enumerate(node.args) if node.op == "sum" else ():
-        sign: Callable[[Node], Node] = negated if term.op == "neg" else lambda n: n
-        yield (
-            sign(term),
-            lambda new, i=i, sign=sign: node.with_args(
-                [*node.args[:i], sign(new), *node.args[i + 1 :]]
-            ),
-        )  # type: ignore[misc]
+        yield negated(term) if term.op == "neg" else term, partial(_with_term, node, i)
 
 
 def _refactored(term: Node, names: Sequence[Node], whole: bool = False) -> Iterator[Edit]:

@@ -188,38 +188,30 @@ class FormulaRepairs:
         derived, stated, _ = self._sides(leaf)
         if flipped := transposed(stated):
             yield compare(derived, "==", flipped), "transpose the matrix"
-        wrong = wrong_entries(self.case, self.spec.expand(leaf))
         for with_edits in (True, False):
-            notes: list[str] = []
-
-            def mended(node: Node, place: tuple[int, ...]) -> Node:
-                if node.op == "list":
-                    return listed(mended(arg, (*place, i)) for i, arg in enumerate(node.args, 1))
-                if place not in wrong:
-                    return node
-                entry, label = (
-                    Node("index", (derived, *map(number, place))),
-                    f"entry [{', '.join(map(str, place))}]",
-                )
-                true = (
-                    derived.args[place[0] - 1]
-                    if derived.op == "list" and len(place) == 1
-                    else entry
-                )
-                found = (
-                    next(self.small_edits(compare(true, "==", node)), None)
-                    if with_edits and node.op != "num"
-                    else None
-                )
-                notes.append(f"in {label}, {found[1]}" if found else f"replace {label}")  # noqa: B023
-                return found[0].args[1] if found else self._derived(true)
-
             with suppress(OutOfReach):
-                repaired = mended(stated, ())
-                yield (
-                    compare(derived, "==", repaired),
-                    "; ".join(notes) if any(n.startswith("in") for n in notes) else None,
-                )
+                yield self._with_entries_mended(leaf, with_edits)
+
+    def _with_entries_mended(self, leaf: Node, with_edits: bool) -> Repair:
+        derived, stated, _ = self._sides(leaf)
+        wrong, notes = wrong_entries(self.case, self.spec.expand(leaf)), []
+
+        def mended(node: Node, place: tuple[int, ...]) -> Node:
+            if node.op == "list":
+                return listed(mended(arg, (*place, i)) for i, arg in enumerate(node.args, 1))
+            if place not in wrong:
+                return node
+            true = Node("index", (derived, *map(number, place)))
+            if derived.op == "list" and len(place) == 1:
+                true = derived.args[place[0] - 1]
+            found, label = None, f"entry [{', '.join(map(str, place))}]"
+            if with_edits and node.op != "num":
+                found = next(self.small_edits(compare(true, "==", node)), None)
+            notes.append(f"in {label}, {found[1]}" if found else f"replace {label}")
+            return found[0].args[1] if found else self._derived(true)
+
+        repaired = compare(derived, "==", mended(stated, ()))
+        return repaired, "; ".join(notes) if any(n.startswith("in") for n in notes) else None
 
     def of_equation(self, leaf: Node) -> Iterator[Repair]:
         derived, stated, _ = self._sides(leaf)

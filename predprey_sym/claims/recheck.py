@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ..algebra import numbers
 from ..algebra.decide import GLANCE, solve
 from ..algebra.formula import all_of
+from ..algebra.kernels import Exp, Power, kernels_of
 from ..algebra.points import Point, value_at
 from ..algebra.poly import UNIT, Rat, Var, rat
 from ..algebra.sampling import draw
@@ -133,9 +134,15 @@ def _shown(case: Case, point: Point) -> str:
 
 
 def accepts_witness(case: Case, point: Point) -> bool:
-    """False for a point past the end of a solution, where its closed form means nothing."""
+    """False where the numerical route cannot tell two sides apart, or the solution has ended."""
     probe, conclusion = probe_at(case, point), case.implication.conclusion
     verdict = _evaluate(case, point, probe)
+    if verdict is None:
+        verdict = _evaluate(case, point, replace(probe, equates=True))
+        kernels = kernels_of(case.lowered.counter.surely.vars)
+        # Exponentials can differ by less than any precision shows; rational functions hardly do.
+        if verdict and (not case.system.is_rational or any(isinstance(k, Exp | Power) for k in kernels)):
+            return False
     if verdict is True:
         raise Disagreement(
             f"the exact route refutes the claim at {_shown(case, point)}, but it holds there numerically"

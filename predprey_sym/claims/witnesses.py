@@ -306,7 +306,7 @@ class Witness:
     @cached_property
     def observed(self) -> list[tuple[Node, Observation]]:
         """The parts of the statement that make it fail, each as typed and as seen here."""
-        implication, spec, found = self.case.implication, self.case.system.spec, []
+        implication, spec = self.case.implication, self.case.system.spec
         statement = implication.claim.statement or implication.whole
         parts = [
             leaf
@@ -317,7 +317,7 @@ class Witness:
             )
             for leaf, _ in leaves(side)
         ]
-        typed = {spec.expand(leaf): leaf for leaf in parts}
+        typed, found = {spec.expand(leaf): leaf for leaf in parts}, []
         for leaf, upright in leaves(implication.conclusion):
             if self._truth(leaf) is not upright:
                 found.append((typed.get(leaf, leaf), Observation(leaf, not upright)))
@@ -328,7 +328,7 @@ class Witness:
 
     def remarks(self) -> list[Remark]:
         conclusions = [leaf for leaf, _ in leaves(self.case.implication.conclusion)]
-        found = []
+        found: list[Remark] = []
         for typed, seen in self.observed:
             if seen.leaf in conclusions or seen.leaf.op == "call":
                 found += (

@@ -91,15 +91,9 @@ def portrait(spec: Spec) -> Portrait:
             # Orbits that wind would hide each other.
             if len(orbits) == 2 and turns(orbits[-1]) > 4:
                 break
-    seen = np.vstack(
-        [
-            known,
-            *(
-                np.clip(orbit, -(r := 20 * size if turns(orbit) else 3 * size), r)
-                for orbit in orbits
-            ),
-        ]
-    )
+    # An orbit that escapes must not shrink everything else to a dot.
+    reach = [(20 if turns(orbit) else 3) * size for orbit in orbits]
+    seen = np.vstack([known, *(np.clip(o, -r, r) for o, r in zip(orbits, reach, strict=True))])
     high = np.maximum(seen.max(axis=0), size * 0.1) * 1.12
     low = np.minimum(seen.min(axis=0) * 1.12, 0) - 0.025 * high
     limits = [(float(a), float(b)) for a, b in zip(low, high, strict=True)]
@@ -209,7 +203,8 @@ def stability_map(spec: Spec, across: Sweep, up: Sweep) -> StabilityMap:
         float(s.low) + float(s.high - s.low) * (np.arange(_GRID) + 0.5) / _GRID
         for s in (across, up)
     ]
-    regions, counts = [], np.zeros((2, _GRID, _GRID))
+    regions: list[list[str]] = []
+    counts = np.zeros((2, _GRID, _GRID))
     for i, b in enumerate(axes[1]):
         regions.append([])
         for j, a in enumerate(axes[0]):

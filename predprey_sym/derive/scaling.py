@@ -25,7 +25,7 @@ _Weight = dict[str, Fraction]
 
 def _combined(*terms: tuple[Fraction | int, _Weight]) -> _Weight:
     return {
-        key: sum((c * w.get(key, 0) for c, w in terms), Fraction(0))
+        key: sum((c * w.get(key, Fraction(0)) for c, w in terms), Fraction(0))
         for _, weight in terms
         for key in weight
     }

@@ -37,13 +37,11 @@ def _conditional(claim: Claim, subject: Node) -> Iterator[Node]:
 
 
 def of_model(spec: Spec) -> Iterator[Theorem]:
-    claim = Claim("", spec, None, None)
+    claim = about(spec, Entry("", TRUE_NODE, ()))
     for word in ("positive", "bounded"):
         yield from _first_proved(claim, [call(word), Node("not", (call(word),))])
     if len(spec.states) == 2:
-        yield from _first_proved(
-            about(spec, Entry("", TRUE_NODE, ())), _conditional(claim, call("persistent"))
-        )
+        yield from _first_proved(claim, _conditional(claim, call("persistent")))
 
 
 def _global_stability(claim: Claim, entry: Entry) -> Iterator[Node]:

@@ -193,7 +193,7 @@ class _Printer:
         if op in ("mul", "inv"):
             return self._product(node)
         if op == "pow":
-            return self._power(*args, self.wide(node))
+            return self._power(args[0], args[1], self.wide(node))
         if op == "list":
             return self._list(node)
         if op == "index":

@@ -152,7 +152,10 @@ class _Parser:
         return Node("sum", tuple(terms)) if len(terms) > 1 else terms[0]
 
     def product(self) -> Node:
-        factors = [self.signed()]
+        factors = [first := self.signed()]
+        if first.op == "mul" and all(arg.op != "inv" for arg in first.args):
+            # (a*b)/c, as a LaTeX fraction gives it, is the same tree as a*b/c.
+            factors = list(first.args)
         while True:
             if sign := self.take("*", "/"):
                 factors.append(self.signed() if sign == "*" else Node("inv", (self.signed(),)))

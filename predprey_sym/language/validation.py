@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from decimal import Decimal
 from fractions import Fraction
-from math import comb
+from math import comb, prod
+from random import Random
 
 from ..errors import InputError, suggestion
 from .records import Spec
@@ -23,6 +24,7 @@ from .text import as_text
 MOST_DEGREE = 500
 MOST_TERMS = 2_000_000
 MOST_BITS = 20_000
+_PRIME = 2**127 - 1
 # The shape of a number is (); of a list, (n,); of a matrix, (n, m); of a condition, None.
 Shape = tuple[int, ...] | None
 
@@ -203,6 +205,21 @@ def check_size(node: Node) -> tuple[int, int]:
             f"{quoted(node)} is too large to multiply out (the limit is {MOST_TERMS:,} terms)"
         )
     return degree, terms
+
+
+def check_denominators(node: Node) -> int:
+    """Refuse a denominator that is zero everywhere, as seen at one arbitrary point modulo a prime."""
+    if node.op == "num":
+        return node.value.numerator * pow(node.value.denominator, -1, _PRIME) % _PRIME
+    parts = [check_denominators(arg) for arg in node.args]
+    exponent = constant_value(node.args[1]) if node.op == "pow" else Fraction(-1)
+    if node.op in ("inv", "pow") and exponent is not None and exponent.denominator == 1:
+        if exponent < 0 and not parts[0]:
+            raise InputError(f"division by zero in {quoted(node)}")
+        return pow(parts[0], int(exponent), _PRIME)
+    if node.op in ("sum", "mul", "neg"):
+        return {"sum": sum(parts), "mul": prod(parts), "neg": -parts[0]}[node.op] % _PRIME
+    return Random(f"{node.op} {node.text} {parts}").randrange(1, _PRIME)
 
 
 def printed_number(

@@ -25,6 +25,7 @@ Verdict = bool | None
 _STEP = mp.mpf(10) ** -30
 # Differences below these are not trusted: at high precision, and after an integration.
 _FINE, _COARSE = 1e-24, 1e-5
+_SAME = 1e-100
 
 
 class Unavailable(Exception):
@@ -84,6 +85,8 @@ class Probe:
     # Whether solutions may be integrated, and whether close values then count as equal.
     simulates: bool = True
     lenient: bool = False
+    # Whether sides that agree to a hundred digits count as equal.
+    equates: bool = False
     _spectra: dict[str, list[Any]] = field(default_factory=dict)
 
     @cached_property
@@ -282,6 +285,13 @@ class Probe:
             )
 
         def related(x: Any, y: Any) -> Verdict:
+            if (
+                self.equates
+                and relation == "=="
+                and slack == _FINE
+                and abs(x - y) <= _SAME * abs(x)
+            ):
+                return True
             verdict = _related(x, relation, y, slack)
             return "=" in relation if verdict is None and self.lenient else verdict
 

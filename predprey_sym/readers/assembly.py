@@ -12,7 +12,7 @@ from ..language.parser import MOST_LEAVES
 from ..language.records import Assignments, Spec
 from ..language.syntax import ELEMENTARY, GREEK_NAMES, RESERVED, Node, compare, conjunction, name
 from ..language.tokens import NAME, plain_name
-from ..language.validation import Shape, check_size, quoted, require, shape_of
+from ..language.validation import Shape, check_denominators, check_size, quoted, require, shape_of
 
 MOST_STATES = 30
 MOST_DEPTH = 150
@@ -89,6 +89,7 @@ def _check_equation(node: Node) -> None:
         if part.op == "call" and len(part.args) != 1:
             raise InputError(f"in {quoted(part)}, '{part.text}' takes one argument")
     check_size(node)
+    check_denominators(node)
 
 
 def assemble(

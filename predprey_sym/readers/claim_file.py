@@ -14,7 +14,7 @@ from ..errors import InputError, suggestion
 from ..language.parser import Scope
 from ..language.records import Assignments, Claim, Document, Example, Spec, overridden
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, conjunction, listed
-from ..language.validation import constant_value
+from ..language.validation import check_denominators, constant_value
 from .assembly import (
     assemble,
     assignment,
@@ -117,7 +117,7 @@ class ClaimFile:
         if not top.get("model"):
             raise InputError(f"{self.source}: there is no [model] with an equation in it")
         model, define = (self.table(top.get(key, {}), key) for key in ("model", "define"))
-        keys: dict[str, Key] = {}
+        keys: dict[str, tuple[str, str]] = {}
         for section, table in (("model", model), ("define", define)):
             for key in table:
                 with self.at(section, key):
@@ -134,13 +134,13 @@ class ClaimFile:
         self.scope, self.names = Scope(states, helpers), frozenset(keys)
         parsed: dict[str, Node] = {}
         for word, (section, key) in sorted(
-            keys.items(), key=lambda item: "(" not in str(item[1][1]) or item[0] in states
+            keys.items(), key=lambda item: "(" not in item[1][1] or item[0] in states
         ):
             with self.at(section, key):
                 if section == "model":
                     given = without_left_side(model[key], word)
                     parsed[word] = self.formula(given, Scope(states, helpers, equation=True))
-                elif call := re.fullmatch(r".*\((.*)\)\s*", str(key)):
+                elif call := re.fullmatch(r".*\((.*)\)\s*", key):
                     formal = tuple(map(checked_name, call[1].split(",")))
                     helpers[word] = formal, self.formula(define[key])
                 else:
@@ -198,7 +198,11 @@ class ClaimFile:
                 for part in (given if isinstance(given, list) else [given])
             ]
         values, start = (self.numbers(table, spec, *key, word) for word in ("values", "start"))
-        return spec.narrowed(conjunction(parts), values, start)
+        spec = spec.narrowed(conjunction(parts), values, start)
+        for state, node in zip(spec.states, spec.equations, strict=True) if values and not key else ():
+            with located(f"{self.place('values')}: in the equation for {state}"):
+                check_denominators(node.subs(dict(values)))
+        return spec
 
     def document(self, data: dict[str, Any]) -> Document:
         top = self.table(data, allowed=_TOP)

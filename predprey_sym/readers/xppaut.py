@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from ..errors import InputError, suggestion
@@ -61,17 +61,25 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
                     f"{start}: too many states in this array (the limit is {MOST_STATES})"
                 )
             for j in range(int(span[1]), int(span[2]) + 1):
-                one = line.replace(span.group(), str(j))
-                yield (
-                    start,
-                    re.sub(
-                        r"\[j\s*([-+]\s*\d{1,3})?\]",
-                        lambda m: str(j + int((m[1] or "0").replace(" ", ""))),
-                        one,
-                    ),
-                )
+                yield start, _at_index(line.replace(span.group(), str(j)), j)
         elif line:
             yield start, line
+
+
+def _at_index(line: str, j: int) -> str:
+    """One line of an array, with numbers in place of `[j]` and `[j+1]`."""
+    pattern = r"\[j\s*([-+]\s*\d{1,3})?\]"
+    return re.sub(pattern, lambda m: str(j + int((m[1] or "0").replace(" ", ""))), line)
+
+
+def _with_own_arguments(function: str, formal: Collection[str], body: str) -> str:
+    """An argument hides a name of the file only inside its own function."""
+
+    def renamed(word: re.Match[str]) -> str:
+        in_number = body[: word.start()][-1:].isdigit()
+        return f"_{function}_{word[0]}" if word[0] in formal and not in_number else word[0]
+
+    return re.sub(_NAME, renamed, body)
 
 
 @dataclass
@@ -162,16 +170,7 @@ class _File:
                 )
             if word in self.functions and word not in self.helpers:
                 formal, body = self.functions[word]
-                # An argument hides a name of the file only inside its own function.
-                inner = re.sub(
-                    _NAME,
-                    lambda m: (
-                        f"_{word}_{m.group()}"
-                        if m.group() in formal and not body[: m.start()][-1:].isdigit()
-                        else m.group()
-                    ),
-                    body,
-                )
+                inner = _with_own_arguments(word, formal, body)
                 self.helpers[word] = (
                     tuple(f"_{word}_{arg}" for arg in formal),
                     self.formula(word, inner, (*calling, word)),

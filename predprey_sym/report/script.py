@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import keyword
 from collections.abc import Iterator
 
@@ -10,35 +11,9 @@ from ..language.syntax import ELEMENTARY, LOCAL_PREDICATES, ORBIT_PREDICATES, No
 from ..language.text import as_text
 from ..language.validation import entries, printed_last, printed_number
 
-_OURS = {
-    "sp",
-    "mp",
-    "f",
-    "J",
-    "at",
-    "N",
-    "X",
-    "rate",
-    "flow",
-    "settle",
-    "left",
-    "right",
-    "roots",
-    "abs",
-    "print",
-    "all",
-    "any",
-    "max",
-    "min",
-    "zip",
-    "list",
-    "range",
-    "float",
-    "complex",
-    "sorted",
-    "sum",
-    "len",
-}
+_OURS = frozenset(
+    ("sp", "mp", "f", "J", "at", "N", "X", "rate", "flow", "settle", "spectrum", "end", "left", "right", "roots", *dir(builtins))
+)
 _ON_AXIS = "any(abs(z.real) < 1e-9 for z in roots)"
 _TESTS = {
     "stable": "all(z.real < 0 for z in roots)",
@@ -47,6 +22,9 @@ _TESTS = {
     "node": "all(z.imag == 0 and z.real*roots[0].real > 0 for z in roots)",
     "focus": "any(z.imag != 0 and z.real != 0 for z in roots)",
 }
+_SPECTRUM = """def spectrum(M):  # eigenvalues, with repeats
+    factors = M.subs(at).charpoly().sqf_list()[1]
+    return sp.Matrix([z for p, n in factors for z in p.nroots(maxsteps=999)*n])"""
 _FLOW = """def flow(T):  # the solution at time T, by Taylor series
     speed = sp.lambdify([X], list(f.subs(at)), "mpmath")
     return mp.odefun(lambda _, x: speed(x), 0, [mp.mpf(N(x)) for x in {start}])(mp.mpf(N(T)))"""
@@ -140,9 +118,9 @@ class _Script:
         matrix = f"J.subs({self.safe(node.args[0].text)})" if node.args else "J"
         forms = {"jacobian": matrix, "trace": f"{matrix}.trace()", "det": f"{matrix}.det()"}
         forms["charpoly"] = f"sp.Matrix({matrix}.subs(at).charpoly().all_coeffs())"
-        forms["eigenvalues"] = (
-            f"sp.Matrix(sp.Poly({matrix}.subs(at).charpoly().all_coeffs(), t).nroots(maxsteps=999))"
-        )
+        forms["eigenvalues"] = f"spectrum({matrix})"
+        if word == "eigenvalues":
+            self.helpers[_SPECTRUM] = None
         if word not in forms:
             raise NotImplementedError
         return forms[word]

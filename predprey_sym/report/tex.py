@@ -51,7 +51,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 def _character(c: str) -> str:
     if c in _SPECIAL or c.isascii() or "\u00a1" <= c <= "\u00ff" or c in "ŁłŒœıĐđ":
         return _SPECIAL.get(c, c)
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{_character(base)}}}"
     # pdflatex has no glyph for it, and would stop.
