@@ -124,8 +124,17 @@ FAMILIES = {
         proved possible(hopf(E, d))
         proved possible(supercritical(E))
         proved bounded()
-        proved,supported globally_stable(E) if a >= 1
-        proved,supported limit_cycle(E) | values = {a = 0.1, d = 0.1, b = 0.05}
+        proved persistent()
+        proved globally_stable(E) if a + d >= 1
+        proved limit_cycle(E) if unstable(E)
+        refuted,undecided,supported globally_stable(E) if stable(E)
+    """,
+    ),
+    "leslie-gower-allee": (
+        _model(PLANE, x="x*(1 - x)*(x - m) - a*x*y", y="s*y*(1 - y/x)"),
+        """
+        refuted,undecided persistent()
+        refuted globally_stable(E) if stable(E)
     """,
     ),
     "allee": (
@@ -205,7 +214,15 @@ FAMILIES = {
         proved exists(E) iff b*K > d
         proved stable(E)
         refuted trace(E) == -r*E.x
-        proved,supported globally_stable(E)
+        proved positive() and bounded()
+        proved globally_stable(E)
+        proved globally_stable(X) if b*K < d
+    """,
+    ),
+    "reversed-gompertz": (
+        _model(PLANE, x="r*x*log(x/K) - a*x*y", y="b*y - d*y**2"),
+        """
+        refuted,undecided bounded()
     """,
     ),
     "ivlev": (

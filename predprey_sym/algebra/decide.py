@@ -19,7 +19,17 @@ from . import numbers, sampling
 from .elimination import Step, kernel_step, linear_step, slack_step
 from .enclosure import excluded_on, roots_by_sign_change
 from .finite import NotFinite, solutions
-from .formula import FALSE, TRUE, Atom, Formula, Junction, all_of, atom, is_contradiction, propagated
+from .formula import (
+    FALSE,
+    TRUE,
+    Atom,
+    Formula,
+    Junction,
+    all_of,
+    atom,
+    is_contradiction,
+    propagated,
+)
 from .kernels import Deferred, Kernel, kernels_of
 from .points import Point, holds, value_at
 from .poly import NEG, POS, UNIT, ZERO, Poly, Var, rat

@@ -11,7 +11,7 @@ from itertools import product as choices
 
 from ..algebra.decide import GLANCE, implies
 from ..algebra.formula import Formula, all_of, atom, negative, positive
-from ..algebra.kernels import Exp, substitute
+from ..algebra.kernels import Exp, exp, log, substitute
 from ..algebra.matrices import dot
 from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Poly, Rat, Var, product, rat, total
 from ..language.arithmetic import Arithmetic
@@ -172,6 +172,13 @@ class _Estimate:
                 combined[shape] = combined.get(shape, NIL) + weight * coefficient
         if total(s * c for s, c in combined.items()) != dot(self.weights, space.field):
             return None
+        for x in space.x:
+            # Gompertz growth c*x*log(L/x) is at most c*(L - x).
+            speed = -combined.get(x * log(x), NIL)
+            if speed.signs == POS:
+                del combined[x * log(x)]
+                level = exp(combined.get(x, NIL) / speed)
+                combined |= {x: -speed, UNIT: combined.get(UNIT, NIL) + speed * level}
         envelope = NIL
         for shape, coefficient in combined.items():
             above = self.above(shape, coefficient)

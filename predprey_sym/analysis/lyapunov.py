@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, implies, solve
@@ -104,8 +105,7 @@ class _Volterra:
         return added(terms)
 
 
-def _weight_proposals(space: Orthant, site: Site, order: int) -> Iterator[list[Rat]]:
-    """Weights that cancel the cross terms of the linear part, or the transfers between states."""
+def _balancing_weights(space: Orthant, site: Site, order: int) -> list[Rat]:
     size = space.system.size
     rates = _Volterra(space, site, order, []).rates
     here = dict(zip(space.inside, site.coordinates, strict=True))
@@ -119,7 +119,15 @@ def _weight_proposals(space: Orthant, site: Site, order: int) -> Iterator[list[R
                     weights[j] = weights[i] * (
                         ratio if implies(space.given, positive(ratio)) else -ratio
                     )
-    yield [w or UNIT for w in weights]
+    return [w or UNIT for w in weights]
+
+
+def _weight_proposals(space: Orthant, site: Site, order: int) -> Iterator[list[Rat]]:
+    """Weights that cancel the cross terms of the linear part, or the transfers between states."""
+    size = space.system.size
+    # An absent state that is fed by another has no growth rate per head.
+    with suppress(ZeroDivisionError):
+        yield _balancing_weights(space, site, order)
     terms = terms_of(space)
     shared = [
         s for s in dict.fromkeys(s for t in terms for s in t) if sum(s in t for t in terms) > 1

@@ -19,7 +19,7 @@ from ..algebra.formula import (
 )
 from ..algebra.kernels import diff, substitute
 from ..algebra.matrices import common_denominator, nullspace
-from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Rat, rat
+from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Rat, product, rat
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node, name, quotient
 from .boundedness import boundedness, ceilings
@@ -31,22 +31,42 @@ from .sites import Site, how_many
 _POINCARE_BENDIXSON = "the Poincare-Bendixson theorem"
 
 
+def _up_to_the_axes(space: Orthant) -> tuple[list[Rat], list[Rat]] | None:
+    """A field with the same orbits that is smooth on the axes, and what gives each state's sign there.
+
+    A pole such as y/x (Leslie-Gower) is cleared by a monomial, which only changes the clock.
+    """
+    field = list(space.field)
+    if space.smooth_up_to([0, 1]):
+        return field, [diff(f, x) for f, x in zip(field, space.inside, strict=True)]
+    if not space.system.is_rational or not space.smooth_up_to([]):
+        return None
+    below = common_denominator(field)
+    clock = product(rat(x) ** min(below.collect([x]))[0] for x in space.inside)
+    field = [f * clock for f in field]
+    closed = all_of(defined(substitute(f, space.closed_at([0, 1]))) for f in field)
+    if not all(field) or not implies(space.given, closed):
+        return None
+    return field, [
+        f / rat(x) ** min(f.num.collect([x]))[0] for f, x in zip(field, space.inside, strict=True)
+    ]
+
+
 def _boundary_repels(space: Orthant, apart_from: Site | None) -> bool:
     """Whether the axes are invariant and the missing species can invade each equilibrium on them."""
-    if space.system.size != 2 or not space.smooth_up_to([0, 1]) or space.walls != TRUE:
+    smooth = _up_to_the_axes(space) if space.system.size == 2 and space.walls == TRUE else None
+    if smooth is None:
         return False
-    if any(substitute(f, {x: NIL}) for f, x in zip(space.field, space.inside, strict=True)):
+    field, growth = smooth
+    if any(substitute(f, {x: NIL}) for f, x in zip(field, space.inside, strict=True)):
         return False
-    # Where a species is absent, its growth rate per head is this derivative.
-    growth = [diff(f, x) for f, x in zip(space.field, space.inside, strict=True)]
     at_origin = [substitute(g, dict.fromkeys(space.inside, NIL)) for g in growth]
     exempt = apart_from is not None and len(apart_from.absent) == 2
     if not implies(space.given, TRUE if exempt else any_of(map(positive, at_origin))):
         return False
     for resident, invader in ((0, 1), (1, 0)):
         own, other = (
-            substitute(g, {space.inside[invader]: NIL})
-            for g in (space.field[resident], growth[invader])
+            substitute(g, {space.inside[invader]: NIL}) for g in (field[resident], growth[invader])
         )
         elsewhere = (
             nonzero(space.x[resident] - apart_from.coordinates[resident]) if apart_from else TRUE

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from ..algebra.decide import implies, impossible
 from ..algebra.formula import Formula, any_of, atom, defined, negative
-from ..algebra.kernels import Exp, Kernel, Log, kernels_of, substitute
-from ..algebra.poly import NEG, NIL, NONNEG, POS, Rat, Var, rat
+from ..algebra.kernels import Exp, Kernel, Log, kernels_of, log, substitute
+from ..algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, Rat, Var, rat
 from ..language.remarks import Certificate, Remark
 from .orthant import Orthant, orthant
 from .system import System
@@ -38,7 +38,7 @@ def _cannot_vanish(space: Orthant, i: int, pending: list[int]) -> Remark | None:
     region, edge = space.region_closed_at(pending), {space.closure[i]: NIL}
     if impossible(region.subs(edge)):
         return Remark(f"{name} cannot leave the domain, which keeps it away from zero.")
-    field = substitute(space.field[i], closed)
+    field = substitute(_without_gompertz_term(space, i), closed)
     per_capita = field / rat(space.closure[i])
     kernels = [k for k in kernels_of(field.vars) if not k.free.isdisjoint(space.closure)]
     if any(isinstance(k, Log) or not implies(region, defined(a)) for k in kernels for a in k.args):
@@ -48,7 +48,7 @@ def _cannot_vanish(space: Orthant, i: int, pending: list[int]) -> Remark | None:
     ):
         return Remark(
             f"The growth rate per head of {name} is bounded below on bounded sets:",
-            space.phrasing.value(per_capita),
+            space.phrasing.value(space.field[i] / space.x[i]),
         )
     lipschitz = all(isinstance(k, Exp) or space.closure[i] not in k.free for k in kernels)
     if lipschitz and implies(region, defined(field)):
@@ -59,6 +59,16 @@ def _cannot_vanish(space: Orthant, i: int, pending: list[int]) -> Remark | None:
                 space.phrasing.value(inflow),
             )
     return None
+
+
+def _without_gompertz_term(space: Orthant, i: int) -> Rat:
+    """A term -c*x*log(x) with c >= 0 only raises x where x is small, so it may be left out."""
+    field, logarithm = space.field[i], log(space.x[i])
+    term = Rat(field.num.derivative(logarithm.vars[0]), field.den)
+    weight = term / space.x[i]
+    if term and not space.moves(weight) and implies(space.given, atom(weight, NONPOS)):
+        return field - term * logarithm
+    return field
 
 
 def _bounded_below(value: Rat, vanishing: list[Var]) -> bool:

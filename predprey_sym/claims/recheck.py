@@ -141,7 +141,9 @@ def accepts_witness(case: Case, point: Point) -> bool:
         verdict = _evaluate(case, point, replace(probe, equates=True))
         kernels = kernels_of(case.lowered.counter.surely.vars)
         # Exponentials can differ by less than any precision shows; rational functions hardly do.
-        if verdict and (not case.system.is_rational or any(isinstance(k, Exp | Power) for k in kernels)):
+        if verdict and (
+            not case.system.is_rational or any(isinstance(k, Exp | Power) for k in kernels)
+        ):
             return False
     if verdict is True:
         raise Disagreement(

@@ -199,7 +199,9 @@ class ClaimFile:
             ]
         values, start = (self.numbers(table, spec, *key, word) for word in ("values", "start"))
         spec = spec.narrowed(conjunction(parts), values, start)
-        for state, node in zip(spec.states, spec.equations, strict=True) if values and not key else ():
+        for state, node in (
+            zip(spec.states, spec.equations, strict=True) if values and not key else ()
+        ):
             with located(f"{self.place('values')}: in the equation for {state}"):
                 check_denominators(node.subs(dict(values)))
         return spec

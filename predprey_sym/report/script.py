@@ -12,7 +12,24 @@ from ..language.text import as_text
 from ..language.validation import entries, printed_last, printed_number
 
 _OURS = frozenset(
-    ("sp", "mp", "f", "J", "at", "N", "X", "rate", "flow", "settle", "spectrum", "end", "left", "right", "roots", *dir(builtins))
+    (
+        "sp",
+        "mp",
+        "f",
+        "J",
+        "at",
+        "N",
+        "X",
+        "rate",
+        "flow",
+        "settle",
+        "spectrum",
+        "end",
+        "left",
+        "right",
+        "roots",
+        *dir(builtins),
+    )
 )
 _ON_AXIS = "any(abs(z.real) < 1e-9 for z in roots)"
 _TESTS = {
