@@ -199,9 +199,10 @@ def stability_map(spec: Spec, across: Sweep, up: Sweep) -> StabilityMap:
     if across.parameter == up.parameter:
         raise InputError("a stability map needs two different parameters")
     system = system_of(swept(spec, across, up))
+    # Slightly off-centre, since a border with round coefficients would pass through sample points.
     axes = [
-        float(s.low) + float(s.high - s.low) * (np.arange(_GRID) + 0.5) / _GRID
-        for s in (across, up)
+        float(s.low) + float(s.high - s.low) * (np.arange(_GRID) + offset) / _GRID
+        for s, offset in ((across, 0.5013), (up, 0.4971))
     ]
     regions: list[list[str]] = []
     counts = np.zeros((2, _GRID, _GRID))
