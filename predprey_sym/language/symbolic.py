@@ -114,7 +114,9 @@ def from_sympy(value: Any, states: tuple[str, ...] = ()) -> Node:
     if value in constants:
         return constants[value]
     if value.is_Add:
-        return added(map(convert, value.as_ordered_terms()))
+        # Gains before losses, as people write them.
+        terms = sorted(value.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+        return added(map(convert, terms))
     if value.is_Mul or (value.is_Pow and value.exp.is_negative):
         if value.could_extract_minus_sign():
             return negated(convert(-value))
