@@ -64,7 +64,9 @@ class _Symbols(dict[str, Any]):
 
     def table(self, given: Mapping[Any, Any] | None) -> dict[str, Any]:
         keys = [self.name(key) for key in given or {}]
-        return dict(zip(keys, map(self.node, (given or {}).values()), strict=True))
+        return {
+            key: self.node(v, keys) for key, v in zip(keys, (given or {}).values(), strict=True)
+        }
 
 
 class Model(Typeset):

@@ -125,7 +125,11 @@ def from_sympy(value: Any, states: tuple[str, ...] = ()) -> Node:
         )
         if below == 1:
             flipped = [f for f in value.as_ordered_factors() if f.is_Pow and f.exp.is_negative]
-            kept = [f for f in value.as_ordered_factors() if f not in flipped]
+            # Rates before states, and brackets last.
+            kept = sorted(
+                (f for f in value.as_ordered_factors() if f not in flipped),
+                key=lambda f: (f.is_Add, any(s.name in states for s in f.free_symbols)),
+            )
             return quotient(map(convert, kept), [convert(f.base**-f.exp) for f in flipped])
         return quotient([convert(above)], [convert(below)])
     args = tuple(map(convert, value.args))
