@@ -80,7 +80,8 @@ CLEAN = 'title = "Café"\n[model]\nx = "r*x*(1 - x/K) - beta*x"\n[[claim]]\nid =
     CLEAN.replace('= "', "= “").replace('"', "”"), CLEAN.replace("beta*x", "β·x").replace(" - ", " − "),
     CLEAN.replace("r*x*(1 - x/K) - beta*x", r"rx\left(1 - \frac{x}{K}\right) - \beta x"), CLEAN.replace("beta*x", r"\beta x"),
     CLEAN.replace("r*K/4", r"$\frac{rK}{4}$"), CLEAN.replace("r*K/4", r"\\frac{rK}{4}"),
-], ids=range(15))  # fmt: skip
+    CLEAN.replace("beta*x", "β·x").encode() + b"# \x92",
+], ids=range(16))  # fmt: skip
 def test_files_as_saved(saved, tmp_path):
     assert (
         replace(read(tmp_path, "toml", saved), warnings=()).spec

@@ -12,8 +12,6 @@ from ..algebra.kernels import Kernel, Log, Power, diff, exp, log, power, root, s
 from ..algebra.poly import NIL, POS, UNIT, Rat, Var, rat
 from .system import TIME, System
 
-NEW_UNKNOWN = Var("z", tag="~")
-
 
 @dataclass(frozen=True)
 class ClosedForm:

@@ -19,7 +19,8 @@ from .corrections import Corrector, parts_of, quick_verdict, sharper, strength, 
 from .prover import Finding, Prover
 from .recheck import named_values
 from .results import PROVED, REFUTED, SUPPORTED, UNCHECKED, UNDECIDED, VACUOUS, Outcome
-from .witnesses import Witness, clearest, generic
+from .witness_choice import clearest, generic
+from .witnesses import Witness
 
 _ADVICE = "Try fixing some parameters with 'values', or narrowing the claim with 'assume'."
 _GLOBAL_ADVICE = "You can offer a function as 'lyapunov' or 'dulac' in the claim."

@@ -23,7 +23,7 @@ from ..language.syntax import (
     conjunction,
     disjunction,
 )
-from .cases import Case, border_of, cases_of, context_in_parameters, in_parameters
+from .cases import Case, cases_of, context_in_parameters, in_parameters
 from .prover import Prover
 from .wording import phrasing_of
 
@@ -97,10 +97,6 @@ def likely_condition(claim: Claim, node: Node) -> Node | None:
     return _joined(
         cases, [_phrased(case, _suggested(case, claim.spec.expand(node))) for case in cases]
     )
-
-
-def border_condition(claim: Claim, node: Node) -> Node | None:
-    return border_of(cases_about(claim, node))
 
 
 def _suggested(case: Case, node: Node) -> Formula:

@@ -32,7 +32,8 @@ from ..language.syntax import (
 from ..language.validation import printed_last
 from .cases import Case
 from .edits import Edit, edits, estimate, transposed
-from .witnesses import Witness, wrong_entries
+from .witness_choice import wrong_entries
+from .witnesses import Witness
 from .wording import by_rest_equations, phrasing_of, shortest_form
 
 _MOST_EDITS = 4000

@@ -5,21 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ..algebra import numbers
 from ..algebra.asymptotics import Infinite
-from ..algebra.decide import BRIEF, GLANCE, solve
-from ..algebra.formula import Formula, all_of, nonzero
+from ..algebra.decide import GLANCE, solve
+from ..algebra.formula import Formula
 from ..algebra.points import Point, holds, value_at
-from ..algebra.poly import UNIT, ZERO, Rat, rat
+from ..algebra.poly import UNIT, Rat
 from ..analysis.attraction import RIVAL, rivals
 from ..analysis.positivity import exits
 from ..errors import OutOfReach
 from ..language.arithmetic import Complex, Undefined
-from ..language.decimals import decimal
 from ..language.phrasing import constant_node
 from ..language.records import Assignments
 from ..language.remarks import Remark
@@ -28,164 +25,21 @@ from ..language.syntax import (
     LOCAL_PREDICATES,
     ORBIT_PREDICATES,
     Node,
-    added,
     call,
     compare,
     listed,
     name,
     negated,
     number,
-    quotient,
 )  # fmt: skip
 from ..language.validation import constant_value, entries, printed_number
 from .cases import Case
-from .recheck import accepts_witness, counted, named_values, probe_at
+from .recheck import counted, named_values, probe_at
 from .results import Observation
+from .shown_numbers import exact_or_rounded, rounded
+from .witness_choice import leaves, wrong_entries
 
 _WITNESS_DIGITS = 30
-
-
-def leaves(node: Node, upright: bool = True) -> Iterator[tuple[Node, bool]]:
-    """Each comparison and predicate, and whether it stands under an even number of negations."""
-    if node.op in ("and", "or", "not"):
-        for arg in node.args:
-            yield from leaves(arg, upright != (node.op == "not"))
-    elif node.op != "bool":
-        yield from ((part, upright) for part in node.conjuncts)
-
-
-def wrong_entries(case: Case, leaf: Node) -> dict[tuple[int, ...], Formula]:
-    """For an equation of lists or matrices: each entry that can differ, and where it does."""
-    meaning, found = case.meaning(), {}
-
-    def visit(a: Any, b: Any, place: tuple[int, ...]) -> None:
-        if isinstance(a, list):
-            for i, (x, y) in enumerate(zip(a, b, strict=True)):
-                visit(x, y, (*place, i + 1))
-        elif (
-            solve(
-                case.lowered.premise.surely & (differs := ~meaning.related(a, "==", b)), BRIEF
-            ).point
-            is not None
-        ):
-            found[place] = differs
-
-    if leaf.op == "compare" and leaf.text == "==" and not leaf.mentions("eigenvalues"):
-        with suppress(OutOfReach):
-            visit(meaning.value(leaf.args[0]), meaning.value(leaf.args[1]), ())
-    return {place: where for place, where in found.items() if place}
-
-
-def generic(case: Case) -> Formula:
-    """That nothing vanishes which the premise lets be non-zero."""
-    lowered = case.lowered
-    own = {
-        *lowered.premise.surely.free,
-        *case.system.constants.values(),
-        *case.system.states,
-        *case.system.starts,
-    }
-    edges = dict.fromkeys(
-        p
-        for a in lowered.counter.surely.atoms()
-        if a.signs & ZERO
-        for p in a.factors
-        if p.free <= own
-    )
-    conditions = [nonzero(Rat(p)) for p in edges if p not in lowered.premise.surely.equations]
-    return all_of(
-        c for c in conditions if solve(lowered.premise.surely & c, GLANCE).point is not None
-    )
-
-
-def clearest(case: Case, point: Point) -> Point:
-    """A witness off every border, that shows all wrong entries at once, if there is one."""
-    counter = case.lowered.counter.surely
-    if not counter.free or holds(counter, dict.fromkeys(counter.free, UNIT) | point) is False:
-        return point
-    differing = [
-        f
-        for leaf, _ in leaves(case.implication.conclusion)
-        for f in wrong_entries(case, leaf).values()
-    ]
-    present = [nonzero(rat(x)) for x in counter.free if x.signs & ZERO]
-    hard = solve(counter, GLANCE).point is None
-    for wishes in ([generic(case), *differing, *present], [generic(case)], []):
-        found = solve(
-            counter & all_of(wishes), BRIEF if hard and not wishes else GLANCE, tidy=True
-        ).point
-        simple = found is not None and all(
-            v.number is not None or point.get(k, UNIT).number is None for k, v in found.items()
-        )
-        if (
-            found is not None
-            and simple
-            and (found == point or accepts_witness(case, point | found))
-        ):
-            return _with_rational_parameters(case, point | found)
-    return _with_rational_parameters(case, point)
-
-
-def _with_rational_parameters(case: Case, point: Point) -> Point:
-    """Round irrational parameters, and let the coordinates follow."""
-    constants = {var: point[var] for var in case.system.constants.values() if var in point}
-    for digits in (1, 2, 4) if any(value.number is None for value in constants.values()) else ():
-        sizes = {
-            var: numbers.approximate(value)
-            for var, value in constants.items()
-            if value.number is None
-        }
-        near = {
-            var: rat(numbers.simplest_between(x - abs(x) / 10**digits, x + abs(x) / 10**digits))
-            for var, x in sizes.items()
-        }
-        found = solve(case.lowered.counter.surely.subs(constants | near), GLANCE).point
-        if found is not None and accepts_witness(case, point | near | found):
-            return point | near | found
-    return point
-
-
-def rounded(value: Any, digits: int = 6) -> Node:
-    """A number, or nested lists of numbers, from the numerical route."""
-    if isinstance(value, list):
-        return listed(rounded(entry, digits) for entry in value)
-    z = complex(value)
-    if abs(z) == float("inf"):
-        return name("oo") if z.real > 0 else negated(name("oo"))
-    parts = [
-        decimal(Fraction(part if abs(part) > 1e-30 else 0), digits)
-        for part in (z.real, abs(z.imag))
-    ]
-    imaginary = Node("imag", text=parts[1].text)
-    return added(
-        [
-            parts[0],
-            *([] if parts[1].text == "0" else [imaginary if z.imag > 0 else negated(imaginary)]),
-        ]
-    )
-
-
-def exact_or_rounded(value: Any, digits: int = 6) -> tuple[Node, bool]:
-    if isinstance(value, list):
-        parts = [exact_or_rounded(entry, digits) for entry in value]
-        return listed(node for node, _ in parts), all(exact for _, exact in parts)
-    (re, re_exact), (im, im_exact) = (constant_node(part, digits) for part in value)
-    if (
-        not (re_exact and im_exact)
-        or max(numbers.height(p) if p.number is not None else 0 for p in value) > 60
-    ):
-        return rounded(
-            complex(*(float(numbers.approximate(part)) for part in value)), digits
-        ), False
-    size = im.args[0] if im.op == "neg" else im
-    imaginary = (
-        Node("imag", text=size.text)
-        if size.op == "num"
-        else quotient([Node("imag", text="1"), size])
-    )
-    return added(
-        [re, number(0) if im == number(0) else negated(imaginary) if im.op == "neg" else imaginary]
-    ), True
 
 
 @dataclass
@@ -398,10 +252,8 @@ class Witness:
                     for point in points[:1]
                 )
             elif points:
-                yield Remark(
-                    f"The condition of {leaf.args[0].text} is met by",
-                    listed(points) if len(points) > 1 else points[0],
-                )
+                yield Remark(f"The condition of {leaf.args[0].text} is met by", points[0])
+                yield from (Remark("and by", point) for point in points[1:])
             else:
                 yield Remark("Here", compare(call("count", leaf.args[0]), "==", number(0)))
         elif leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):

@@ -83,11 +83,8 @@ def _eigenvalues(spectrum: Spectrum, case: Case) -> Node | None:
 
 
 def _compact(entry: Entry, spec: Spec) -> Compact | None:
-    if (
-        entry.charpoly is None
-        or len(spec.states) > 6
-        or (entry.stable and entry.stable.size <= _READABLE)
-    ):
+    short = all(c is not None and c.size <= _READABLE for c in (entry.stable, entry.hopf))
+    if entry.charpoly is None or len(spec.states) > 6 or short:
         return None
     labels = coefficient_names(spec)
     generic, phrasing = Factor([UNIT, *(rat(Var(label, ANY)) for label in labels)]), Phrasing()

@@ -25,6 +25,8 @@ from ..language.syntax import (
 )
 from .records import Entry
 
+_READABLE_POLYNOMIAL = 45
+
 
 def coefficient_names(spec: Spec) -> list[str]:
     options = [[f"{letter}{k + 1}" for k in range(len(spec.states))] for letter in "cAbpqs"]
@@ -75,12 +77,16 @@ def stability_steps(entry: Entry, case: Case, short: Callable[[Rat], Node]) -> I
         "Put the coordinates into the Jacobian, and simplify with the equilibrium equations:",
         compare(call("jacobian", label), "==", entry.jacobian),
     )
-    if entry.charpoly:
+    factors, used = case.sites[entry.name].spectrum.factors, 0
+    if entry.charpoly and entry.charpoly.size <= _READABLE_POLYNOMIAL:
         yield Remark(
             "The eigenvalues are the roots of its characteristic polynomial:",
             compare(call("charpoly", label), "==", entry.charpoly),
         )
-    factors, used = case.sites[entry.name].spectrum.factors, 0
+    else:
+        yield Remark(
+            "The eigenvalues are the roots of its characteristic polynomial, which is long, and so is taken in parts."
+        )
     if all(factor.degree == 1 for factor in factors) and entry.eigenvalues:
         yield Remark(
             "It splits into linear factors, so the eigenvalues can be read off:",

@@ -45,6 +45,8 @@ def _word(text: str) -> str:
 
 def name_as_latex(text: str) -> str:
     """`alpha12` and `alpha_12` both have the subscript 12."""
+    if twice := re.fullmatch(r"([A-Za-z])(\d+)_(\d+)", text):
+        return f"{twice[1]}_{{{twice[2]},{twice[3]}}}"
     split = re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|(\d[A-Za-z0-9]*))", text) or re.fullmatch(
         r"([A-Z])(max|min)()", text
     )
@@ -384,6 +386,12 @@ def latex_pieces(node: Node) -> list[str]:
     return _Printer(node, breaking=width(node) > LINE).pieces(node)
 
 
+def multiplies(before: str, after: str) -> bool:
+    """Whether two pieces are factors, so that a line break between them needs a times sign."""
+    operator = r"\{\}|[=<>]|\\(?:[lgn]eq|approx|text|quad|iff|cdot|big/|uparrow)"
+    return not re.match(operator, after) and not re.search(r"(?:\\,|\\text\{[^}]*\})$", before)
+
+
 def latex_lines(node: Node) -> list[str]:
     """The pieces packed into lines, for renderers that do not break lines themselves."""
     lines, used = [""], 0.0
@@ -396,7 +404,7 @@ def latex_lines(node: Node) -> list[str]:
             )
         )
         if used and used + size > LINE * 1.2:
-            lines.append("")
+            lines.append(r"\times" if multiplies(lines[-1], piece) else "")
             used = 0
         lines[-1], used = f"{lines[-1]} {piece}".strip(), used + size
     return lines

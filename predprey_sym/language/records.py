@@ -6,6 +6,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain, count
 
 from ..errors import InputError
 from .syntax import ELEMENTARY, TRUE_NODE, Node, conjunction
@@ -72,9 +73,9 @@ class Spec:
             )
 
     def fresh(self, wanted: str) -> str:
-        while wanted in self.taken:
-            wanted += "_"
-        return wanted
+        stem = wanted + "_" * wanted[-1].isdigit()
+        options = chain([wanted], (f"{stem}{k}" for k in count(1)))
+        return next(key for key in options if key not in self.taken)
 
     def narrowed(
         self, assume: Node = TRUE_NODE, values: Assignments = (), start: Assignments = ()

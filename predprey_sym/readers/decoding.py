@@ -22,7 +22,10 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed",
 }
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\x0c]")
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad\x1a]")
+# Joiners are part of the spelling in some scripts, but not beside ASCII.
+_INVISIBLE = re.compile(
+    "[\u200b\u200e\u200f\u2060\ufeff\u00ad\x1a]|(?<![^\0-~])[\u200c\u200d]|[\u200c\u200d](?![^\0-~])"
+)
 
 
 def _encoding(data: bytes) -> str:
@@ -55,9 +58,14 @@ def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
         if encoding != "utf-8":
             raise InputError(f"{path}: not valid {encoding.upper()} ({error.reason})") from None
         line = data.count(b"\n", 0, error.start) + 1
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        # One stray byte should not spoil the rest of a UTF-8 file.
+        text = re.sub(
+            "[\udc80-\udcff]",
+            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"),
+            data.decode(errors="surrogateescape"),
+        )
         warnings.append(
-            f"line {line} is not UTF-8, so the file was read as Windows-1252; if letters look wrong, save it as UTF-8"
+            f"line {line} is not UTF-8, so such bytes were read as Windows-1252; if letters look wrong, save it as UTF-8"
         )
     if "\0" in text:
         raise InputError(f"{path}: this is not plain text; it holds zero bytes")

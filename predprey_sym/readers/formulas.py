@@ -12,7 +12,8 @@ from ..language.parser import Scope, parse
 from ..language.syntax import Node, call, name
 from ..language.tokens import NAME, plain_name
 from ..language.validation import constant_value, quoted
-from .latex_formula import Context, looks_like_latex, parse_latex
+from .latex_formula import Context, parse_latex
+from .latex_notation import looks_like_latex
 
 _DERIVATIVES = [
     re.compile(pattern.replace(" ", r"\s*").replace("@", rf"(?P<state>{NAME})"))

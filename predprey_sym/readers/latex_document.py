@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from ..errors import InputError
 from .clauses import STRAY_COMMA, Clause, refusal_of, split_at, top_level, without_number
-from .latex_formula import latex_name, without_noise
+from .latex_formula import latex_name
+from .latex_notation import without_noise
 
 _MOST_EXPANSIONS = 50_000
 _DISPLAYS = "equation|align|alignat|flalign|eqnarray|gather|multline|displaymath|math|dmath|IEEEeqnarray|empheq|numcases|subnumcases"

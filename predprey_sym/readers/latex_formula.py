@@ -10,64 +10,17 @@ from ..errors import InputError, suggestion
 from ..language.parser import MOST_NESTING, REFUSED, Scope, parse_tokens
 from ..language.syntax import FUNCTIONS, GREEK, GREEK_NAMES, RESERVED, Node
 from ..language.tokens import Token, error_at, tokens
-
-_FONTS = "mathrm|mathit|mathbf|mathsf|mathcal|mathbb|mathscr|boldsymbol|bm|operatorname|text|textrm|textit|mbox"
-_NOISE = re.compile(
-    r"\\\\|\\(?:left|right|[Bb]igg?[lrm]?)(?![A-Za-z])\s*\.?|\\(?:label|tag|hspace|vspace|[hv]?phantom|color|eqno)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
-    r"|\\(?:displaystyle|textstyle|nonumber|notag|limits|allowbreak|mathstrut|hfill|thinspace|enspace|ensuremath|rm|it|bf)(?![A-Za-z])|\\[,;:!> \n/]|~(?!=)"
+from .latex_notation import (
+    ACCENTS,
+    BRACKETS,
+    DIFFUSION,
+    FONTS,
+    LEXEME,
+    REFUSED_COMMANDS,
+    SIGNS,
+    WORDS,
+    without_noise,
 )
-_LEXEME = re.compile(
-    r"\\(?:begin|end)\s*\{[A-Za-z*]+\}|\\[A-Za-z]+|\\.|[<>=!~]=|\*\*|\S", re.DOTALL
-)
-_SIGNS = {
-    "cdot": "*", "times": "*", "ast": "*", "div": "/", "le": "<=", "leq": "<=", "leqslant": "<=", "ge": ">=", "geq": ">=",
-    "geqslant": ">=", "lt": "<", "gt": ">", "ne": "!=", "neq": "!=", "approx": "~=", "equiv": "==",
-}  # fmt: skip
-_WORDS = {
-    "iff": "iff",
-    "Leftrightarrow": "iff",
-    "land": "and",
-    "wedge": "and",
-    "lor": "or",
-    "vee": "or",
-    "neg": "not",
-}
-_BRACKETS = {
-    "(": ")",
-    "[": "]",
-    "{": "}",
-    r"\{": r"\}",
-    r"\lbrace": r"\rbrace",
-    r"\lbrack": r"\rbrack",
-    "|": "|",
-    r"\lvert": r"\rvert",
-}
-_ACCENTS = {
-    "bar": "bar",
-    "overline": "bar",
-    "hat": "hat",
-    "widehat": "hat",
-    "tilde": "tilde",
-    "widetilde": "tilde",
-}
-_DIFFUSION = "is diffusion, and partial differential equations are not supported"
-_REFUSED_COMMANDS = {
-    **REFUSED, "partial": _DIFFUSION, "triangle": _DIFFUSION,
-    "int": "is a distributed delay or another integral; delay equations are not supported",
-    "sum": "is not supported; write the terms out", "pm": "stands for two formulas; join them with 'or'",
-    "dot": "is a derivative on the right side; solve for the derivatives first",
-}  # fmt: skip
-
-
-def without_noise(text: str) -> str:
-    """Spacing, sizes and labels blanked out, so that positions and lines stay as they were."""
-    return _NOISE.sub(
-        lambda m: m.group() if m.group() == "\\\\" else re.sub(r"[^\n]", " ", m.group()), text
-    )
-
-
-def looks_like_latex(text: str) -> bool:
-    return bool(re.search(r"\\[A-Za-z(\[]|\$|_\{|\^\{?\*", text))
 
 
 @dataclass(frozen=True)
@@ -94,7 +47,7 @@ class _Converter:
         self.spellings = {name.replace("_", ""): name for name in context.names}
 
     def peek(self) -> str:
-        found = _LEXEME.search(self.text, self.position)
+        found = LEXEME.search(self.text, self.position)
         self.position = found.start() if found else len(self.text)
         return found.group() if found else ""
 
@@ -163,10 +116,10 @@ class _Converter:
     def operator(self, lexeme: str) -> list[Token]:
         words = r"(?:if and only if|only if|iff|if|and|or|not)(?![A-Za-z])"
         if not self.context.scope.equation and (
-            found := self.match(rf"\\(?:{_FONTS})\s*\{{\s*({words})\s*\}}|(?<![A-Za-z])({words})")
+            found := self.match(rf"\\(?:{FONTS})\s*\{{\s*({words})\s*\}}|(?<![A-Za-z])({words})")
         ):
             return self.made(*(found[1] or found[2]).split())
-        plain = _SIGNS.get(lexeme[1:]) or _WORDS.get(lexeme[1:]) if lexeme[0] == "\\" else None
+        plain = SIGNS.get(lexeme[1:]) or WORDS.get(lexeme[1:]) if lexeme[0] == "\\" else None
         if plain is None and re.fullmatch(r"[-+*/,<>=−–·⋅×÷≤≥≠≈]|[<>=!~]=|\*\*", lexeme):
             plain = tokens(lexeme)[0].text
         return self.made(plain) if plain and self.take() else []
@@ -192,7 +145,7 @@ class _Converter:
             return []
         if number := self.match(r"[0-9]+(?:\.[0-9]+)?|\.[0-9]+"):
             found = [Token("num", tokens(number.group())[0].text, start)]
-        elif lexeme in _BRACKETS:
+        elif lexeme in BRACKETS:
             found = self.group()
         elif lexeme.startswith(r"\begin"):
             found = self.matrix()
@@ -202,8 +155,8 @@ class _Converter:
             found = [Token("num", "1j", start)]
         elif (
             lexeme[0] == "\\"
-            and not re.fullmatch(_FONTS, lexeme[1:])
-            and lexeme[1:] not in {*GREEK_NAMES, *_ACCENTS, "ell"}
+            and not re.fullmatch(FONTS, lexeme[1:])
+            and lexeme[1:] not in {*GREEK_NAMES, *ACCENTS, "ell"}
         ):
             found = self.command()
         else:
@@ -220,7 +173,7 @@ class _Converter:
 
     def group(self) -> list[Token]:
         opening = self.take()
-        inside = self.sequence(_BRACKETS[opening])
+        inside = self.sequence(BRACKETS[opening])
         if opening == "{" and self.peek() == "_":
             raise self.error("a subscript must follow a letter")
         return self.made(*["abs"] * (opening in ("|", r"\lvert")), "(", inside, ")")
@@ -282,13 +235,13 @@ class _Converter:
             found = self.applied(word)
         elif word == "infty":
             found = self.made("oo")
-        elif word in _REFUSED_COMMANDS:
+        elif word in REFUSED_COMMANDS:
             timed = (
                 "; explicit time is not supported either"
                 if word[:3] in ("sin", "cos", "tan")
                 else ""
             )
-            raise self.error(f"'\\{word}' {_REFUSED_COMMANDS[word]}{timed}", start)
+            raise self.error(f"'\\{word}' {REFUSED_COMMANDS[word]}{timed}", start)
         else:
             known = [*GREEK_NAMES, "frac", "sqrt", "exp", "cdot"]
             raise self.error(
@@ -301,7 +254,7 @@ class _Converter:
     def applied(self, word: str) -> list[Token]:
         base = self.match(r"_\s*(?:\{\s*(10|2|e)\s*\}|(2|e))") if word == "log" else None
         word += (base[1] or base[2]).strip("e") if base else ""
-        if self.peek() in _BRACKETS:
+        if self.peek() in BRACKETS:
             return self.made(word, "(", self.group(), ")")
         inside = self.operand() if self.peek() else []
         if not inside or self.peek().isalnum() or self.peek()[1:] in GREEK_NAMES:
@@ -311,17 +264,17 @@ class _Converter:
     def stem(self) -> str:
         start, lexeme = self.position, self.peek()
         if font := self.match(
-            rf"\\(?:{_FONTS})\s*(?:\{{\s*(\\?(?:[A-Za-z0-9]|\\_)+)\s*\}}|([A-Za-z]))"
+            rf"\\(?:{FONTS})\s*(?:\{{\s*(\\?(?:[A-Za-z0-9]|\\_)+)\s*\}}|([A-Za-z]))"
         ):
             word = (font[1] or font[2]).replace("\\", "")
             if word[0].isalpha():
                 return word
-        elif lexeme[1:] in _ACCENTS:
+        elif lexeme[1:] in ACCENTS:
             self.take()
             inner = self.argument()
             if len(inner) in (1, 3) and inner[len(inner) // 2].kind == "name":
                 first, bar, rest = inner[len(inner) // 2].text.partition("_")
-                return first + _ACCENTS[lexeme[1:]] + bar + rest
+                return first + ACCENTS[lexeme[1:]] + bar + rest
         elif lexeme[1:] in {*GREEK_NAMES, "ell"} and lexeme[0] == "\\" or lexeme in GREEK:
             return GREEK.get(self.take(), lexeme[1:])
         elif run := re.compile(r"[A-Za-z][A-Za-z0-9_]*").match(self.text, self.position):
@@ -346,7 +299,7 @@ class _Converter:
     def subscript(self) -> str:
         found = self.match(r"\{((?:[^{}]|\{[^{}]*\})*)\}|(\\[A-Za-z]+(?:\s*\{[^{}]*\})?|[^\W_])")
         text = (
-            re.sub(rf"\\(?:{_FONTS})(?![A-Za-z])|[\\{{}}\s]", "", found[1] or found[2] or "")
+            re.sub(rf"\\(?:{FONTS})(?![A-Za-z])|[\\{{}}\s]", "", found[1] or found[2] or "")
             if found
             else ""
         )
@@ -381,7 +334,7 @@ class _Converter:
             self.text[self.position :],
         ):
             raise self.error(
-                f"'\\Delta' before a state {_DIFFUSION}; if it is a parameter, write \\Delta \\cdot",
+                f"'\\Delta' before a state {DIFFUSION}; if it is a parameter, write \\Delta \\cdot",
                 start,
             )
         found = [Token("name", word, start)]
@@ -412,7 +365,7 @@ class _Converter:
         if word in scope.helpers or (len(word) > 2 and (word in FUNCTIONS or word in REFUSED)):
             return self.made(name, self.group())
         if re.fullmatch(rf"{time},[a-z]|[a-z](,[a-z])*,{time}", inside) and word in scope.states:
-            raise self.error(f"a state that depends on space {_DIFFUSION}", start)
+            raise self.error(f"a state that depends on space {DIFFUSION}", start)
         if inside == self.context.time and word in self.context.timed and found:
             self.position = found.end()
             return name

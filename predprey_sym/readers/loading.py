@@ -87,6 +87,15 @@ def read_document(path: Path) -> Document:
     bundled = path.is_relative_to(BUNDLED)
     source = path.relative_to(BUNDLED).as_posix() if bundled else str(path)
     text, warnings = read_text(path)
+    try:
+        document = _only_system(path, text, source)
+    except InputError as error:
+        # Letters that were decoded wrongly may be the cause.
+        raise InputError("\n".join([str(error), *warnings])) if warnings else error from None
+    return replace(document, warnings=(*warnings, *document.warnings), bundled=bundled)
+
+
+def _only_system(path: Path, text: str, source: str) -> Document:
     found, spare, _ = _survey(path, text, source)
     if len(found) > 1 and any(f.document for f in found):
         lines = ", ".join(str(f.line) for f in found[:12])
@@ -100,4 +109,4 @@ def read_document(path: Path) -> Document:
     for refused in (f.error for f in spare if f.error and not f.states):
         raise InputError(refused)
     passed = [f"the lone equation at line {f.line} is not read as part of the model" for f in spare]
-    return replace(document, warnings=(*warnings, *document.warnings, *passed), bundled=bundled)
+    return replace(document, warnings=(*document.warnings, *passed))

@@ -123,7 +123,8 @@ def _results(entry: Entry) -> Iterator[Block]:
             Display("" if i else "with", _definition(*pair))
             for i, pair in enumerate(entry.compact.coefficients)
         )
-    stable = entry.compact.stable if entry.compact else entry.stable
+    settled = entry.stable in (TRUE_NODE, FALSE_NODE)
+    stable = entry.compact.stable if entry.compact and not settled else entry.stable
     yield from _condition(
         "It is stable",
         "It is stable whenever it exists.",

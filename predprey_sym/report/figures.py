@@ -66,7 +66,8 @@ def draw_series(ax: Any, trajectory: Trajectory) -> None:
         ylabel=", ".join(map(_math, trajectory.states)) if len(sizes) <= 4 else "population",
         xlim=(0, trajectory.times[-1] or 1),
     )
-    _legend(ax)
+    if len(sizes) > 1:
+        _legend(ax)
 
 
 def _marker(kind: str) -> dict[str, Any]:

@@ -6,8 +6,9 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
-from ..language.latex import LINE, latex_pieces, width
+from ..language.latex import LINE, latex_pieces, multiplies, width
 from ..language.syntax import GREEK, Node, name
 from .blocks import Block, Card, Display, Heading, Inline, Listing, Paragraph, Table, run_in
 from .terminal import printable
@@ -69,7 +70,12 @@ def escaped(text: str) -> str:
 
 
 def _flowing(node: Node) -> str:
-    return " \\allowbreak\n  ".join(latex_pieces(node))
+    pieces = latex_pieces(node)
+    # TeX's \* shows a times sign only if the line does break there.
+    joins = (r"\*" if multiplies(*pair) else r"\allowbreak" for pair in pairwise(pieces))
+    return pieces[0] + "".join(
+        f" {join}\n  {piece}" for join, piece in zip(joins, pieces[1:], strict=True)
+    )
 
 
 def _inline(part: Inline) -> str:

@@ -1,0 +1,63 @@
+"""LaTeX's notation: what is only layout, and what its commands and brackets stand for."""
+
+from __future__ import annotations
+
+import re
+
+from ..language.parser import REFUSED
+
+FONTS = "mathrm|mathit|mathbf|mathsf|mathcal|mathbb|mathscr|boldsymbol|bm|operatorname|text|textrm|textit|mbox"
+_NOISE = re.compile(
+    r"\\\\|\\(?:left|right|[Bb]igg?[lrm]?)(?![A-Za-z])\s*\.?|\\(?:label|tag|hspace|vspace|[hv]?phantom|color|eqno)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"|\\(?:displaystyle|textstyle|nonumber|notag|limits|allowbreak|mathstrut|hfill|thinspace|enspace|ensuremath|rm|it|bf)(?![A-Za-z])|\\[,;:!> \n/]|~(?!=)"
+)
+LEXEME = re.compile(r"\\(?:begin|end)\s*\{[A-Za-z*]+\}|\\[A-Za-z]+|\\.|[<>=!~]=|\*\*|\S", re.DOTALL)
+SIGNS = {
+    "cdot": "*", "times": "*", "ast": "*", "div": "/", "le": "<=", "leq": "<=", "leqslant": "<=", "ge": ">=", "geq": ">=",
+    "geqslant": ">=", "lt": "<", "gt": ">", "ne": "!=", "neq": "!=", "approx": "~=", "equiv": "==",
+}  # fmt: skip
+WORDS = {
+    "iff": "iff",
+    "Leftrightarrow": "iff",
+    "land": "and",
+    "wedge": "and",
+    "lor": "or",
+    "vee": "or",
+    "neg": "not",
+}
+BRACKETS = {
+    "(": ")",
+    "[": "]",
+    "{": "}",
+    r"\{": r"\}",
+    r"\lbrace": r"\rbrace",
+    r"\lbrack": r"\rbrack",
+    "|": "|",
+    r"\lvert": r"\rvert",
+}
+ACCENTS = {
+    "bar": "bar",
+    "overline": "bar",
+    "hat": "hat",
+    "widehat": "hat",
+    "tilde": "tilde",
+    "widetilde": "tilde",
+}
+DIFFUSION = "is diffusion, and partial differential equations are not supported"
+REFUSED_COMMANDS = {
+    **REFUSED, "partial": DIFFUSION, "triangle": DIFFUSION,
+    "int": "is a distributed delay or another integral; delay equations are not supported",
+    "sum": "is not supported; write the terms out", "pm": "stands for two formulas; join them with 'or'",
+    "dot": "is a derivative on the right side; solve for the derivatives first",
+}  # fmt: skip
+
+
+def without_noise(text: str) -> str:
+    """Spacing, sizes and labels blanked out, so that positions and lines stay as they were."""
+    return _NOISE.sub(
+        lambda m: m.group() if m.group() == "\\\\" else re.sub(r"[^\n]", " ", m.group()), text
+    )
+
+
+def looks_like_latex(text: str) -> bool:
+    return bool(re.search(r"\\[A-Za-z(\[]|\$|_\{|\^\{?\*", text))
