@@ -7,6 +7,7 @@ task. So each worker is a plain child interpreter, and tasks and results cross i
 from __future__ import annotations
 
 import faulthandler
+import gc
 import os
 import pickle
 import signal
@@ -220,6 +221,9 @@ def serve(preload: Sequence[str]) -> None:
 
     for module in preload:
         import_module(module)
+    # Caches keep most objects alive, so frequent collections would only rescan them.
+    gc.freeze()
+    gc.set_threshold(50_000)
     threading.Thread(target=listen, daemon=True).start()
     while True:
         function, args, seconds = queue.get()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from dataclasses import dataclass
+from functools import lru_cache
 from math import comb
 
 from .formula import (
@@ -34,13 +35,16 @@ class Step:
     pivot: Rat = UNIT
 
 
-def linear_unknowns(poly: Poly) -> Iterator[tuple[Var, Poly, Poly]]:
+@lru_cache(maxsize=2000)
+def linear_unknowns(poly: Poly) -> list[tuple[Var, Poly, Poly]]:
     """Each variable in which `poly` is linear, with the constant term and the coefficient."""
     hidden = frozenset().union(*(k.free for k in poly.vars if isinstance(k, Kernel)))
+    found = []
     for var, degree in zip(poly.vars, poly.degrees, strict=True):
         if degree == 1 and not isinstance(var, Kernel) and var not in hidden:
             rest, coefficient = poly.coefficients(var)
-            yield var, rest, coefficient
+            found.append((var, rest, coefficient))
+    return found
 
 
 def linear_step(

@@ -62,9 +62,11 @@ def holds_at_rationals(formula: Formula, values: Mapping[Var, Any]) -> bool | No
     """The fast path of `holds`, for FLINT rationals that are known to be in range."""
 
     def signs_of(poly: Poly) -> int:
-        if isinstance(poly.vars[-1], Kernel) or any(v not in values for v in poly.vars):
+        # A kernel has no value of its own.
+        given = [values[var] for var in poly.vars if var in values]
+        if len(given) < len(poly.vars):
             return sign_at(poly, {var: Rat(Poly.number(values[var])) for var in poly.free})
-        return sign_of(poly.raw(*(values[var] for var in poly.vars)))
+        return sign_of(poly.raw(*given))
 
     return truth_from_signs(formula, signs_of)
 

@@ -98,7 +98,7 @@ class Phrasing:
     # Factors that are likely to recur, so that sums are collected round them.
     hints: Sequence[Poly] = ()
     _done: dict[Poly, Node] = field(default_factory=dict)
-    # The lengths of the sums being worked on, outermost first. A long one is not searched thoroughly.
+    # The lengths of the sums being worked on. A long one is not searched thoroughly.
     _open: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -246,25 +246,24 @@ class Phrasing:
         return self._done[poly]
 
     def _ways(self, poly: Poly) -> list[list[Node]]:
-        monomials = poly.monomials()
-        usage = Counter(var for monomial in monomials for var in monomial.vars)
+        usage = Counter(
+            var for m in poly.raw.monoms() for var, n in zip(poly.vars, m, strict=True) if n
+        )
         shared = [var for var, count in usage.most_common() if 1 < count < len(poly)]
-        thorough = len(poly) <= _SEARCHED_TERMS and self._open[0] <= 2 * _SEARCHED_TERMS
+        thorough = max(self._open) <= _SEARCHED_TERMS or len(poly) <= 4
         known = [
             s
             for p in (*self._named, *self.hints)
             if len(p) > 1 and (s := self._multiple_of(poly, p))
         ]
         known.sort(key=lambda split: len(split[1]))
-        splits = [
-            [poly - poly.at({var: 0}), poly.at({var: 0})]
-            for var in shared[: None if thorough else 1]
-        ]
-        if self._open[0] > 2 * _SEARCHED_TERMS:
+        rests = (poly.at({var: 0}) for var in shared[: None if thorough else 1])
+        splits = [[poly - rest, rest] for rest in rests]
+        if max(self._open) > 2 * _SEARCHED_TERMS:
             splits = known[:1] if known and 2 * len(known[0][1]) <= len(poly) else splits
         else:
             splits += known[: None if thorough else 2]
-        splits += [monomials] if thorough or not splits else []
+        splits += [poly.monomials()] if thorough or not splits else []
         return [[term for part in split for term in self._part(part)] for split in splits]
 
     @staticmethod
