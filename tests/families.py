@@ -343,6 +343,52 @@ FAMILIES = {
         proved stable(E) | assume = "S + I + R == 1"
     """,
     ),
+    "seir": (
+        _model(SPACE, x="L - b*x*z - m*x", y="b*x*z - (m + s)*y", z="s*y - (m + g)*z"),
+        """
+        proved globally_stable(X) if b*L*s < m*(m + s)*(m + g)
+        refuted globally_stable(X) if b*L*s < 1.001*m*(m + s)*(m + g)
+    """,
+    ),
+    "backward-bifurcation": (
+        _model(PLANE, x="L - b*x*y - m*x", y="b*x*y - m*y - c*y/(1 + y)"),
+        """
+        proved globally_stable(X) if b*L < m**2
+        refuted globally_stable(X) if stable(X)
+    """,
+    ),
+    "omnivory": (
+        _model(SPACE, x="x*(1 - x - y - z)", y="y*(a*x - b*z - d)", z="z*(g*x + e*y - f)"),
+        """
+        proved globally_stable(X) if a < d and g < f
+        refuted globally_stable(X) if a < d
+    """,
+    ),
+    "allee-chain": (
+        _model(SPACE, x="x*(1 - x)*(x - m) - x*y", y="y*(a*x - d) - y*z", z="z*(y - c)"),
+        """
+        refuted globally_stable(X) if X.x == 1 and m < 1 and a < d
+    """,
+    ),
+    "refuge": (
+        _model(
+            PLANE,
+            x="r*x*(1 - x/K) - (1 - m)*x*y/(1 + a*(1 - m)*x)",
+            y="c*(1 - m)*x*y/(1 + a*(1 - m)*x) - d*y",
+        ),
+        """
+        proved bounded() if m < 1
+        proved globally_stable(E) if stable(E) and m < 1
+        proved unique_limit_cycle(E) if trace(E) > 0 and m < 1
+    """,
+    ),
+    "refuge-turned-mutualism": (
+        _model(PLANE, x="x*(1 - x) - (1 - m)*x*y", y="x*y - d*y"),
+        """
+        proved bounded() if m < 1
+        refuted,undecided bounded() if m > 1
+    """,
+    ),
     "chemostat": (
         _model(PLANE, x="D*(s - x) - m*x*y/(a + x)", y="m*x*y/(a + x) - D*y"),
         """

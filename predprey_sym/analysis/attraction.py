@@ -22,6 +22,7 @@ from .orthant import Orthant, orthant
 from .planar import cycle_around, dulac_attraction, no_cycles, persistence, unique_cycle
 from .positivity import keeps_orthant, leaves_orthant, positivity
 from .sites import Site, feasible_sites, how_many
+from .squeezing import squeezed_attraction
 from .system import System
 
 # The name under which a rival equilibrium appears in a witness.
@@ -121,6 +122,7 @@ class Global:
         if self.quick and self.system.parameters and not site.explicit:
             return found
         found = found or dulac_attraction(space, site)
+        found = found or squeezed_attraction(space, site, GLANCE if self.quick else effort)
         effort = (
             GLANCE if self.quick or (not self.system.parameters and not site.explicit) else effort
         )
@@ -129,7 +131,8 @@ class Global:
     def _by_trapping(self) -> Formula:
         inside = all_present(self.system)
         for site in feasible_sites(self.system, "*", inside) if self.given is not None else ():
-            if self._where(partial(trapping, site=site), site.condition) is not FALSE:
+            search = partial(trapping, site=site, effort=GLANCE if self.quick else BRIEF)
+            if self._where(search, site.condition) is not FALSE:
                 return how_many(self.system, inside, 1).surely
         return FALSE
 
@@ -144,7 +147,7 @@ class Global:
 
     def persistent(self) -> Evidence:
         against = _against(self.system, None, self.given is not None)
-        holds = self._where(persistence, TRUE)
+        holds = self._where(persistence, TRUE, ~against.fails)
         if holds is FALSE and self.given is not None:
             holds = self._by_trapping()
         return Evidence(holds, against.fails, against.counterexample | leaves_orthant(self.system))

@@ -51,6 +51,7 @@ def terms_of(space: Orthant) -> list[Terms]:
                 for f, n in p.factors()[1]
             ]
             shape = product(Rat(f) ** n for f, n in pieces if space.moves(Rat(f)))
+            shape = -shape if space.is_positive(-shape) else shape
             terms[shape] = terms.get(shape, NIL) + term / shape
         found.append({shape: c for shape, c in terms.items() if c})
     return found
@@ -68,9 +69,9 @@ def cancelling_weights(space: Orthant, top: int) -> list[Rat]:
                 sources = [
                     j
                     for j in range(size)
-                    if j != top and j != i and (-terms[j].get(shape, NIL)).signs == POS
+                    if j != top and j != i and space.is_positive(-terms[j].get(shape, NIL))
                 ]
-                if gain.signs == POS and sources and shape != UNIT:
+                if sources and shape != UNIT and space.is_positive(gain):
                     order += [] if sources[0] in order else sources[:1]
                     needs.setdefault(sources[0], {})[
                         weights[i] * gain / -terms[sources[0]][shape]
@@ -91,7 +92,7 @@ def ceilings(space: Orthant) -> dict[int, Rat]:
                 level = substitute(value, branch.solved)
                 if (
                     i not in found
-                    and level.signs == POS
+                    and space.is_positive(level)
                     and space.nowhere(positive(space.x[i] - level) & ~negative(space.field[i]))
                 ):
                     found[i] = level
@@ -105,7 +106,7 @@ def boundedness(space: Orthant) -> Certificate | None:
         return None
     size = space.system.size
     for weights in ([UNIT] * size, *(cancelling_weights(space, i) for i in range(size))):
-        if all(w.signs == POS for w in weights) and space.nowhere(
+        if all(map(space.is_positive, weights)) and space.nowhere(
             positive(dot(weights, space.field)), GLANCE
         ):
             falls = compare(
@@ -239,7 +240,7 @@ class _Estimate:
                     p if p.signs == POS else NIL if (-p).signs == POS else 1 + p * p for p in c[:-1]
                 )
                 pieces.append(crude * (1 + crude / -c[-1]) ** (len(c) - 1))
-        if not all(w.signs == POS for w in self.weights if w):
+        if not all(space.is_positive(w) for w in self.weights if w):
             return None
         label = name(space.system.spec.fresh("W"))
         weighted = added(phrasing.value(w * x) for w, x in zip(self.weights, space.x, strict=True))

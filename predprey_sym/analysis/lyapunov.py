@@ -206,10 +206,10 @@ def lyapunov_attraction(space: Orthant, site: Site, effort: int) -> Certificate 
 
 
 @lru_cache(maxsize=200)
-def trapping(space: Orthant, site: Site) -> Certificate | None:
+def trapping(space: Orthant, site: Site, effort: int) -> Certificate | None:
     """Each solution stays in a compact set of positive states: it is bounded and persistent."""
     basis = positivity(space)
-    for function, _ in _decreasing(space, site, GLANCE) if basis and not site.absent else ():
+    for function, _ in _decreasing(space, site, effort) if basis and not site.absent else ():
         assert basis
         remarks = _remarks(space, function.node(), function.derivative)
         return Certificate(

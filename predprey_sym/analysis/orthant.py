@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import cached_property, lru_cache
 
-from ..algebra.decide import BRIEF, implies, impossible
+from ..algebra.decide import BRIEF, GLANCE, implies, impossible
 from ..algebra.formula import Atom, Formula, all_of, atom, defined, positive, zero
 from ..algebra.kernels import Exp, Kernel, diff, kernels_of, substitute
-from ..algebra.poly import NEG, NONNEG, POS, ZERO, Rat, Var, rat, total
+from ..algebra.poly import ANY, NEG, NONNEG, POS, ZERO, Rat, Var, rat, total
 from ..language.phrasing import Phrasing
 from .system import System
 
@@ -60,6 +60,12 @@ class Orthant:
 
     def nowhere(self, claim: Formula, effort: int = BRIEF) -> bool:
         return impossible(self.region & claim, effort)
+
+    def is_positive(self, value: Rat) -> bool:
+        """A factor such as 1 - m, for a refuge, has its sign only by assumption."""
+        if value.signs != ANY:
+            return value.signs == POS
+        return self.everywhere(positive(value) & defined(value), GLANCE)
 
     def closed_at(self, indices: list[int]) -> dict[Var, Rat]:
         """The substitution that lets these states reach zero."""

@@ -150,6 +150,21 @@ def thin_set(claim: Claim, finding: Finding) -> Node | None:
     return None
 
 
+def _closed(node: Node) -> Node | None:
+    strict = node.op == "compare" and node.text in ("<", ">")
+    return replace(node, text=node.text + "=") if strict else None
+
+
+def _is_idle(statement: Node) -> bool:
+    """Whether a statement concludes a word that it assumes, so that it would teach nothing."""
+    hypothesis, conclusion = parts_of(statement)
+    assumed = [
+        replace(part, text="stable") if part.is_call("globally_stable") else part
+        for part in hypothesis.conjuncts
+    ]
+    return any(part.op == "call" and part in assumed for part in conclusion.conjuncts)
+
+
 @dataclass
 class Corrector:
     claim: Claim
@@ -165,7 +180,7 @@ class Corrector:
     def nearest(self) -> Repair | None:
         tried = {self.claim.statement}
         for statement, edit in self._candidates():
-            if statement not in tried and self.is_true(statement):
+            if statement not in tried and not _is_idle(statement) and self.is_true(statement):
                 return statement, edit
             tried.add(statement)
         return None
@@ -198,6 +213,10 @@ class Corrector:
                 and (exact := _exact_form(self.claim, subject))
             ):
                 yield exact, None
+                if exact.op == "iff" and subject.mentions(*ORBIT_PREDICATES, "persistent"):
+                    # Linearisation suggested the condition, and knows nothing of its border.
+                    yield exact.with_args([subject, exact.args[1].rewritten(_closed)]), None
+                    yield under(exact.args[1], subject), None
         if self.off_thin_set and statement.op != "iff":
             yield under(conjunction([hypothesis, self.off_thin_set]), conclusion), None
         if statement.op != "iff":
@@ -284,6 +303,8 @@ class Corrector:
                 ]
             if node.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
                 kinds = [conjunction(call(word, node.args[0]) for word in kind) for kind in _KINDS]
+                # Of a global claim, the local one is what remains; node or focus is beside the point.
+                options += [call("stable", node.args[0])] * node.is_call("globally_stable")
                 options += [kind for kind in kinds if leaf not in kind.conjuncts]
             yield from ((option if bare else under(hypothesis, option), None) for option in options)
             if (
