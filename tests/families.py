@@ -298,6 +298,7 @@ FAMILIES = {
         proved bounded() and positive()
         refuted globally_stable(E) | values = {b1 = 3}
         undecided,refuted limit(x(t)) ~= 0.8192 | values = {b1 = 3}, start = {x = 0.8, y = 0.2, z = 8}
+        refuted limit(x(t)) ~= 0.7 | values = {b1 = 3}, start = {x = 0.8, y = 0.2, z = 8}
     """,
     ),
     "food-chain": (
@@ -357,11 +358,38 @@ FAMILIES = {
         refuted globally_stable(X) if stable(X)
     """,
     ),
+    "uneven-patches": (
+        _model(
+            SPACE,
+            x="x*(r - a*x - b*z) + m*(y - x)",
+            y="y*(s - y) + n*(x - y)",
+            z="z*(c*x - d - e*z)",
+        ),
+        """
+        proved bounded()
+    """,
+    ),
+    "many-parameters": (
+        _model(
+            SPACE,
+            x="r*x*(1 - x/K)/(1 + f*y) - a*x*y/(b + x) - q*x",
+            y="c*a*x*y/(b + x) - d*y - m*y*z/(n + y + w*z) - e*y**2",
+            z="g*m*y*z/(n + y + w*z) - h*z",
+        ),
+        """
+        proved stable(E) iff trace(E) < 0 and det(E) < 0 and trace(E)*charpoly(E)[3] < det(E)
+        refuted stable(E) if trace(E) < 0 and det(E) < 0
+        refuted count(E) <= 1
+    """,
+    ),
     "omnivory": (
         _model(SPACE, x="x*(1 - x - y - z)", y="y*(a*x - b*z - d)", z="z*(g*x + e*y - f)"),
         """
         proved globally_stable(X) if a < d and g < f
         refuted globally_stable(X) if a < d
+        proved limit(y(t)) == 0 if a < d
+        refuted,undecided limit(y(t)) == 0 if a < 2*d
+
     """,
     ),
     "allee-chain": (

@@ -1,11 +1,14 @@
 """Models that the papers do not use: each proof rule, and a near miss for it."""
 
+import re
+
 import pytest
 from families import FAMILIES, statements
 from helpers import model, outcome, stated, verdict
 
 from predprey_sym.claims import prover
 from predprey_sym.claims.meaning import Meaning
+from predprey_sym.language.text import as_text
 
 
 @pytest.mark.parametrize(
@@ -18,6 +21,19 @@ def test_statement(text, allowed, says, keys):
 
 LOGISTIC = model(FAMILIES["damped-lotka-volterra"][0])
 VOLTERRA = "b*(x - E.x*log(x)) + a*(y - E.y*log(y))"
+
+
+@pytest.mark.parametrize(("says", "pattern"), [
+    ("possible(hopf(E) and b1 ~= 2.5)", r"possible\(hopf\(E\) and b1 ~= 2\.11\d+\)"), ("stable(E) if b1 < 3", r"stable\(E\) if b1 < 2\.11\d+"),
+])  # fmt: skip
+def test_a_wrong_critical_value_is_corrected(says, pattern):
+    claim = stated(model(FAMILIES["hastings-powell"][0]), says, assume="E.x > 1/2")
+    assert re.fullmatch(pattern, as_text(outcome(claim).correction))
+
+
+def test_a_correction_never_concludes_what_it_assumes():
+    found = outcome(stated(model(FAMILIES["allee"][0]), "globally_stable(E) if stable(E)"))
+    assert (found.verdict, found.correction) == ("refuted", None)
 
 
 def test_a_supplied_lyapunov_function_is_verified_and_printed():

@@ -16,7 +16,7 @@ from math import prod
 from flint import fmpq
 
 from . import numbers, sampling
-from .elimination import Step, kernel_step, linear_step, slack_step
+from .elimination import Step, TooLarge, kernel_step, linear_step, slack_step
 from .enclosure import excluded_on, roots_by_sign_change
 from .finite import NotFinite, solutions
 from .formula import (
@@ -46,6 +46,8 @@ _Z3_ROUNDS = {
 }
 _Z3_SECONDS = {GLANCE: 0.0, BRIEF: 2.5, FULL: 20.0}
 _MOST_CASES = 32
+_MOST_TERMS = {GLANCE: 20_000, BRIEF: 200_000, FULL: 5_000_000}
+_LARGE, _SMALL = 300, 40
 _LARGEST_FOR_Z3 = 6000
 
 
@@ -72,7 +74,8 @@ def solve(formula: Formula, effort: int = FULL, seed: int = 0, tidy: bool = Fals
         cheaper = solve(formula, effort - 1, seed, tidy)
         if cheaper.settled:
             return cheaper
-    answer = _Search(effort, seed, tidy).run(formula)
+    answer = _through_small_part(formula, effort, seed) if formula.size > _LARGE else _OPEN
+    answer = answer if answer.settled else _Search(effort, seed, tidy).run(formula)
     if answer.point is None:
         return answer
     return Answer({var: answer.point.get(var, UNIT) for var in formula.free})
@@ -105,7 +108,11 @@ class _Search:
             return self.run(relaxed(formula, inequalities=False))
         choices = [p for p in formula.conjuncts if isinstance(p, Junction)]
         solvable = [c for c in choices if all(map(_has_equation, c.parts))]
-        step = linear_step(formula, safe_only=bool(solvable)) or kernel_step(formula)
+        try:
+            step = linear_step(formula, bool(solvable), most_terms=_MOST_TERMS[self.effort])
+        except TooLarge:
+            return _IMPOSSIBLE if is_contradiction(formula) else _OPEN
+        step = step or kernel_step(formula)
         if step:
             return self.first([lambda: self.after(step), lambda: self.run(step.otherwise)])
         solvable = solvable or [c for c in choices if formula.equations and len(choices) < 4]
@@ -261,6 +268,28 @@ class _Search:
         if high is not None and low is not None and excluded_on(formula, low, high):
             return _IMPOSSIBLE
         return _OPEN
+
+
+def _through_small_part(formula: Formula, effort: int, seed: int) -> Answer:
+    """Solve the short clauses, and only evaluate the long ones: substituting into those is slow."""
+    if not formula.equations or kernels_of(formula.vars):
+        return _OPEN
+    small, steps = all_of(part for part in formula.conjuncts if part.size <= _SMALL), []
+    if small.size <= _LARGE and impossible(small, min(effort, BRIEF)):
+        return _IMPOSSIBLE
+    while step := linear_step(small, False):
+        steps.append(step)
+        small = propagated(step.formula)
+    if small.equations or small is FALSE or len(steps) < len(formula.equations):
+        return _OPEN
+    solved = {step.var for step in steps}
+    # So that the variables which only the long clauses hold are drawn too.
+    loose = tuple(var for var in formula.free if var not in solved)
+    for point in sampling.random_points(small, (100, 1000, 6000)[effort], seed, loose):
+        whole = _restored(Answer(point), steps).point
+        if whole is not None and holds(formula, whole):
+            return Answer(whole)
+    return _OPEN
 
 
 @lru_cache(maxsize=2000)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container
 from dataclasses import dataclass
 from functools import lru_cache
-from math import comb
+from math import comb, inf, prod
 
 from .formula import (
     FALSE,
@@ -47,8 +47,27 @@ def linear_unknowns(poly: Poly) -> list[tuple[Var, Poly, Poly]]:
     return found
 
 
+class TooLarge(Exception):
+    """A substitution would give more terms than the caller allows."""
+
+
+def _swelling(formula: Formula, var: Var, value: Rat) -> int:
+    """A bound on the number of terms once `value` stands for `var`."""
+
+    def terms(poly: Poly) -> int:
+        power = poly.degree(var)
+        sparse = len(poly) * comb(value.size + power, power)
+        dense = prod(
+            1 + poly.degree(v) + power * max(value.num.degree(v), value.den.degree(v))
+            for v in {*poly.vars, *value.vars} - {var}
+        )
+        return min(sparse, dense)
+
+    return sum(terms(p) if var in p.vars else len(p) for p in formula.polys)
+
+
 def linear_step(
-    formula: Formula, safe_only: bool, among: Container[Var] | None = None
+    formula: Formula, safe_only: bool, among: Container[Var] | None = None, most_terms: float = inf
 ) -> Step | None:
     """Solve an equation for a variable. With `safe_only`, its coefficient must not vanish."""
     equations = formula.equations
@@ -68,6 +87,8 @@ def linear_step(
     _, var, place, rest, coefficient = min(options, key=lambda option: option[:3])
     others = all_of(p for p in formula.conjuncts if p != Atom((equations[place],), ZERO))
     value = Rat(-rest, coefficient)
+    if _swelling(others, var, value) > most_terms:
+        raise TooLarge
     vanishes = zero(Rat(coefficient))
     solved = others.subs({var: value}) & in_range(var, value) & ~vanishes
     return Step(var, value, solved, others & vanishes & zero(Rat(rest)), pivot=Rat(coefficient))
@@ -136,15 +157,9 @@ def slack_step(formula: Formula, most_terms: int) -> Step | None:
                 value = bound / (1 + rat(slack))
             else:
                 continue
-            degrees = [(len(p), p.degree(var)) for p in formula.polys]
-            if sum(n * comb(value.size + d, d) for n, d in degrees) <= 8 * most_terms:
-                options.append(
-                    (
-                        (len(poly), value.size, sum(n * d for n, d in degrees), var, place),
-                        value,
-                        slack,
-                    )
-                )
+            if _swelling(formula, var, value) <= 8 * most_terms:
+                growth = sum(len(p) * p.degree(var) for p in formula.polys)
+                options.append(((len(poly), value.size, growth, var, place), value, slack))
     if not options:
         return None
     (*_, var, _), value, slack = min(options, key=lambda option: option[0])

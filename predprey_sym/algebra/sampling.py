@@ -42,11 +42,14 @@ def _drawn(kinds: tuple[int, ...], tries: int, seed: int) -> list[tuple[Any, ...
     )
 
 
-def random_points(formula: Formula, tries: int, seed: int) -> Iterator[Point]:
-    """Rational points that satisfy a formula without equations."""
-    kinds = tuple(var.signs for var in formula.free)
+def random_points(
+    formula: Formula, tries: int, seed: int, variables: tuple[Var, ...] = ()
+) -> Iterator[Point]:
+    """Rational points that satisfy a formula without equations; by default in its own variables."""
+    variables = variables or formula.free
+    kinds = tuple(var.signs for var in variables)
     for row in _drawn(kinds, tries, seed):
-        values = dict(zip(formula.free, row, strict=True))
+        values = dict(zip(variables, row, strict=True))
         if holds_at_rationals(formula, values):
             yield {var: rat(value) for var, value in values.items()}
 

@@ -72,6 +72,8 @@ class Branch:
 
     def eliminated(self, formula: Formula) -> Formula | None:
         """`formula` on this branch in the parameters alone, if substituting and reducing do that."""
+        if self.unknowns and formula.size >= 100 and not {*formula.free}.isdisjoint(self.solved):
+            return None
         formula = formula.subs(self.solved)
         if self.degree and not kernels_of(formula.vars):
             (var,), (equation,) = self.unknowns, self.equations

@@ -22,7 +22,7 @@ from .orthant import Orthant, orthant
 from .planar import cycle_around, dulac_attraction, no_cycles, persistence, unique_cycle
 from .positivity import keeps_orthant, leaves_orthant, positivity
 from .sites import Site, feasible_sites, how_many
-from .squeezing import squeezed_attraction
+from .squeezing import extinction, squeezed_attraction
 from .system import System
 
 # The name under which a rival equilibrium appears in a witness.
@@ -207,6 +207,9 @@ class Global:
             else FALSE
         )
         return Evidence(holds, fails)
+
+    def dies_out(self, index: int) -> Formula:
+        return self._where(partial(extinction, index=index), TRUE)
 
     def attractors(self, named: list[Site]) -> Iterator[tuple[Formula, tuple[Rat, ...]]]:
         """Conditions under which every positive solution tends to one point, each with that point."""

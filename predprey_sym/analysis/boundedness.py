@@ -121,6 +121,8 @@ def boundedness(space: Orthant) -> Certificate | None:
     units = [[UNIT if i == j else NIL for j in range(size)] for i in range(size)]
     proposals = [*(cancelling_weights(space, i) for i in range(size)), [UNIT] * size, *units]
     proposals.sort(key=lambda weights: -sum(map(bool, weights)))
+    # Dispersal links states that feed on nothing.
+    proposals += [[w or UNIT for w in weights] for weights in proposals if not all(weights)]
     bounds: dict[int, Rat] = {}
     remarks: list[Remark] = []
     while len(bounds) < size:

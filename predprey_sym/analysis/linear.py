@@ -70,6 +70,21 @@ class Factor:
         return TRUE if self.known_stable else all_of(map(positive, self.tests))
 
     @cached_property
+    def lemmas(self) -> Formula:
+        """Each textbook form of the criterion gives every sign: with this, logic alone links them."""
+        n = self.degree
+        if not 3 <= n <= 5 or self.known_stable:
+            return TRUE
+        signs = {k: positive(self.a[k]) for k in range(1, n + 1)}
+        minors = {k: positive(self.hurwitz(k)) for k in range(1, n)}
+        forms = [[signs[n], *minors.values()]]
+        for first in (n - 1, n - 2):
+            kept = [signs[n], *(signs[k] for k in range(first, 0, -2))]
+            forms.append([*kept, *(minors[k] for k in range(n - 1, 0, -2))])
+        everything = all_of([*signs.values(), *minors.values()])
+        return all_of(~all_of(form) | everything for form in forms)
+
+    @cached_property
     def growing(self) -> Truth:
         """A root has a positive real part. Otherwise the polynomial is a limit of stable ones."""
         if self.known_stable:

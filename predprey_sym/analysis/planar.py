@@ -158,7 +158,12 @@ def _one_signed(space: Orthant, value: Rat, effort: int) -> bool:
     below = all_of(atom(level - space.x[i], NONNEG) for i, level in ceilings(space).items())
     moving = [v for v in value.num.vars if space.moves(rat(v))]
     vanishes = all_of(zero(Rat(c)) for c in value.num.collect(moving).values())
-    rises = space.region & below & (positive(value) | ~defined(value))
+    wrong = below & (positive(value) | ~defined(value))
+    # Most candidates fail at any one set of values, which spares solving for the equilibrium again.
+    sample = solve(space.given, GLANCE).point
+    if sample and solve(wrong.subs(sample), GLANCE).point is not None:
+        return False
+    rises = space.region & wrong
     if solve(rises, GLANCE).point is not None or not (
         space.system.is_rational or space.everywhere(negative(value) | ~below)
     ):

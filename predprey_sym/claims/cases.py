@@ -17,9 +17,21 @@ from ..analysis.system import System
 from ..errors import OutOfReach
 from ..language.records import Claim
 from ..language.remarks import Certificate
-from ..language.syntax import BORDERED, FALSE_NODE, TRUE_NODE, Node, conjunction
+from ..language.syntax import (
+    BORDERED,
+    FALSE_NODE,
+    TRUE_NODE,
+    Node,
+    call,
+    compare,
+    conjunction,
+    name,
+    number,
+)
 from .meaning import Meaning
 
+# A border with more terms than this is named in words.
+_LONGEST_BORDER = 120
 Oracle = Callable[[Node], Truth]
 
 
@@ -199,8 +211,12 @@ def _borders(case: Case) -> Iterator[Node]:
     for key in sorted(case.hyperbolic):
         scope = context_in_parameters(_range_of(case), case.sites)
         border = in_parameters(~case.is_hyperbolic(key).surely, case.sites)
-        parts = [part for part in border.disjuncts if not solve(scope & part, BRIEF).impossible]
-        if parts:
+        effort = BRIEF if border.size <= _LONGEST_BORDER else GLANCE
+        parts = [part for part in border.disjuncts if not solve(scope & part, effort).impossible]
+        if sum(part.size for part in parts) > _LONGEST_BORDER:
+            singular = compare(call("det", name(key)), "==", number(0))
+            yield Node("or", (singular, call("hopf", name(key))))
+        elif parts:
             plain = all_of(
                 part
                 for part in scope.conjuncts

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..algebra import numbers
-from ..algebra.decide import BRIEF, GLANCE, solve
+from ..algebra.decide import BRIEF, solve
 from ..algebra.poly import UNIT, ZERO, rat
 from ..algebra.smt import logged_proofs
 from ..errors import Disagreement, InputError, OutOfReach
@@ -23,6 +23,8 @@ from .witness_choice import clearest, generic
 from .witnesses import Witness
 
 _ADVICE = "Try fixing some parameters with 'values', or narrowing the claim with 'assume'."
+_BORDER_UNKNOWN = "Non-hyperbolic cases, if there are any, are left out."
+_SLOW_TO_TIDY = 300
 _GLOBAL_ADVICE = "You can offer a function as 'lyapunov' or 'dulac' in the claim."
 
 
@@ -83,10 +85,12 @@ def _fails_in_region(witness: Witness) -> bool:
         v: witness.point.get(v, UNIT) * (1 + rat(i + 1) ** 2 / 10**7)
         for i, v in enumerate(case.system.parameters)
     }
-    return (
-        all(numbers.sign(x) and x.number is not None for x in nudged.values())
-        and solve(counter.subs(nudged), GLANCE).point is not None
-    )
+    if not all(numbers.sign(x) and x.number is not None for x in nudged.values()):
+        return False
+    claim = case.implication.claim
+    values = tuple((v.name, constant_node(x)[0]) for v, x in nudged.items())
+    there = replace(claim, spec=claim.spec.narrowed(values=values))
+    return Prover(there, quick=True).decide().verdict == REFUTED
 
 
 def _extent(
@@ -153,12 +157,17 @@ def _stages(claim: Claim, with_proofs: bool, corrections: bool) -> Iterator[Outc
         and finding.case
         and finding.point is not None
     ):
+        if not somewhere and finding.case.lowered.counter.surely.size > _SLOW_TO_TIDY:
+            first = Witness(finding.case, finding.point).values
+            yield replace(outcome, reason="It fails at the witness.", witness=first)
         witness = Witness(finding.case, clearest(finding.case, finding.point))
         seen = tuple(observation for _, observation in witness.observed)
         outcome = replace(
             outcome, witness=witness.values, evidence=tuple(witness.remarks()), observations=seen
         )
     elif finding.verdict in (PROVED, SUPPORTED, REFUTED):
+        if finding.verdict == PROVED and any(case.hyperbolic for case in finding.cases):
+            yield replace(outcome, reason=f"{_reason(claim, finding)} {_BORDER_UNKNOWN}")
         outcome = replace(outcome, border=border_of(list(finding.cases)))
     if finding.verdict != REFUTED:
         outcome = replace(outcome, reason=_reason(claim, finding))

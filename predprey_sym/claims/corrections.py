@@ -10,11 +10,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..algebra.decide import GLANCE, impossible
-from ..algebra.formula import nonzero
-from ..algebra.poly import ZERO, Rat, rat
+from ..algebra.formula import all_of, nonzero, positive
+from ..algebra.poly import ANY, UNIT, ZERO, Rat, Var, rat
+from ..analysis.linear import Factor
 from ..errors import OutOfReach
+from ..language.phrasing import Phrasing
 from ..language.records import Claim
 from ..language.syntax import (
+    BORDERED,
     COUNTING,
     FALSE_NODE,
     IMPLICATIONS,
@@ -31,6 +34,7 @@ from .exact_conditions import likely_condition, sufficient_conditions
 from .formula_repairs import Repair, repairs_of
 from .prover import Finding, Prover
 from .results import PROVED, REFUTED, SUPPORTED, VACUOUS
+from .thresholds import moved_bound, restated_example
 from .witnesses import Witness
 from .wording import phrasing_of
 
@@ -150,6 +154,19 @@ def thin_set(claim: Claim, finding: Finding) -> Node | None:
     return None
 
 
+def _by_routh_hurwitz(subject: Node, size: int) -> Iterator[Repair]:
+    """The exact condition in the coefficients, for when it is too long to write out."""
+    if 2 <= size <= 5:
+        labels = [f"c{k}" for k in range(1, size + 1)]
+        generic = Factor([UNIT, *(rat(Var(label, ANY)) for label in labels)])
+        kept = [generic.a[k] for k in range(size, 0, -2)]
+        kept += [generic.hurwitz(k) for k in range(size - 1, 0, -2)]
+        condition = Phrasing().condition(all_of(map(positive, kept)))
+        polynomial = call("charpoly", subject.args[0])
+        entries = {c: Node("index", (polynomial, number(k))) for k, c in enumerate(labels, 2)}
+        yield Node("iff", (subject, condition.subs(entries))), None
+
+
 def _closed(node: Node) -> Node | None:
     strict = node.op == "compare" and node.text in ("<", ">")
     return replace(node, text=node.text + "=") if strict else None
@@ -189,6 +206,7 @@ class Corrector:
         statement = self.claim.statement
         assert statement is not None
         if statement.is_call("possible"):
+            yield from restated_example(self.claim, statement.args[0])
             yield from self._instead(TRUE_NODE, statement.args[0])
             return
         hypothesis, conclusion = parts_of(statement)
@@ -203,6 +221,8 @@ class Corrector:
             about_values or subject == hypothesis and hypothesis.is_call(*LOCAL_PREDICATES[5:])
         ):
             yield from self._part_by_part(hypothesis, conclusion)
+        bounded = statement.op in ("if", "iff") and subject.mentions(*BORDERED)
+        moved = moved_bound(self.claim, subject, condition) if bounded else iter(())
         with suppress(OutOfReach):
             equation = any(
                 part.op == "or" or part.text in ("==", "~=") for part in subject.conjuncts
@@ -212,11 +232,15 @@ class Corrector:
                 and self._has_free_names()
                 and (exact := _exact_form(self.claim, subject))
             ):
+                yield from moved if exact.size > _LONGEST_RESTATEMENT else ()
                 yield exact, None
                 if exact.op == "iff" and subject.mentions(*ORBIT_PREDICATES, "persistent"):
                     # Linearisation suggested the condition, and knows nothing of its border.
                     yield exact.with_args([subject, exact.args[1].rewritten(_closed)]), None
                     yield under(exact.args[1], subject), None
+        yield from moved
+        if subject.is_call("stable") and self._has_free_names():
+            yield from _by_routh_hurwitz(subject, len(self.claim.spec.states))
         if self.off_thin_set and statement.op != "iff":
             yield under(conjunction([hypothesis, self.off_thin_set]), conclusion), None
         if statement.op != "iff":
@@ -292,7 +316,7 @@ class Corrector:
                     compare(counted, relation, number(k))
                     for k in range(7)
                     for relation in ("==", "<=")
-                    if k or node.text == "count"
+                    if node.text == "count" or (k and relation == "==")
                 ]
             elif node.is_call("supercritical", "subcritical"):
                 options = [
@@ -302,7 +326,13 @@ class Corrector:
                     )
                 ]
             if node.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
-                kinds = [conjunction(call(word, node.args[0]) for word in kind) for kind in _KINDS]
+                # Beyond the plane, the discriminant that tells node from focus is huge.
+                brief = len(self.claim.spec.states) > 2 and self._has_free_names()
+                kinds = [
+                    conjunction(call(word, node.args[0]) for word in kind)
+                    for kind in _KINDS
+                    if len(kind) == 1 or not brief
+                ]
                 # Of a global claim, the local one is what remains; node or focus is beside the point.
                 options += [call("stable", node.args[0])] * node.is_call("globally_stable")
                 options += [kind for kind in kinds if leaf not in kind.conjuncts]

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..algebra.decide import FULL, impossible
+from ..algebra.decide import BRIEF, FULL, impossible
 from ..algebra.formula import Formula, all_of, any_of, defined, positive, zero
 from ..algebra.kernels import substitute
-from ..algebra.poly import NIL, NONNEG, rat
+from ..algebra.poly import NIL, NONNEG, Rat, rat
 from ..analysis.boundedness import boundedness
 from ..analysis.orthant import orthant
 from ..analysis.positivity import positivity
@@ -47,6 +47,16 @@ def _invaded(system: System) -> Formula:
     return any_of(cases)
 
 
+def _only_at_rest(system: System, named: set[str], stated: Formula) -> bool:
+    """Whether only an equilibrium can keep the named states constant, as they are on the limit set."""
+    speeds = [f for x, f in zip(system.states, system.field, strict=True) if x.name in named]
+    still = stated & all_of(map(zero, speeds))
+    for _ in range(system.size - len(named) if system.is_rational and system.size <= 4 else 0):
+        speeds = [system.rate(Rat(speed.num)) for speed in speeds]
+        still &= all_of(map(zero, speeds))
+    return impossible(still & (~all_of(map(zero, system.field)) | ~system.defined), BRIEF)
+
+
 def no_such_limit(case: Case) -> Certificate | None:
     """A finite limit is an equilibrium that no absent species can invade, or a singular point."""
     system, meaning = case.system, case.meaning()
@@ -66,7 +76,10 @@ def no_such_limit(case: Case) -> Certificate | None:
         finite |= states if part.text in ("==", "~=") and len(states) == 1 else set()
     if basis and len(finite) < system.size:
         # A bounded solution with all states but one convergent ends on a line, and so at equilibria.
-        basis = boundedness(space) if len(named) >= max(1, system.size - 1) else None
+        at_rest = len(named) >= max(1, system.size - 1) or (
+            bool(named) and _only_at_rest(system, named, case.setting & all_of(stated))
+        )
+        basis = boundedness(space) if at_rest else None
     ends = (all_of(map(zero, system.field)) & ~_invaded(system)) | ~system.defined
     if (
         basis is None

@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from random import Random
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, impossible, solve
 from ..algebra.elimination import linear_step
-from ..algebra.formula import NO, UNKNOWN, YES, Formula, Truth, all_of, nonzero, zero
+from ..algebra.formula import (
+    NO,
+    UNKNOWN,
+    YES,
+    Formula,
+    Truth,
+    all_of,
+    is_contradiction,
+    nonzero,
+    zero,
+)
 from ..algebra.kernels import kernels_of
 from ..algebra.points import Point
 from ..algebra.poly import ZERO, Rat, rat
 from ..algebra.sampling import draw
+from ..analysis.attraction import all_present
 from ..analysis.basins import validated_limit
+from ..analysis.sites import how_many
 from ..analysis.system import TIME, System, system_of
 from ..analysis.trajectories import is_numeric
+from ..errors import OutOfReach
 from ..language.phrasing import constant_node
 from ..language.records import Claim
 from ..language.remarks import Certificate
@@ -37,6 +51,9 @@ from .results import PROVED, REFUTED, SUPPORTED, UNDECIDED, VACUOUS
 _PRECEDENCE = (REFUTED, UNDECIDED, SUPPORTED, PROVED, VACUOUS)
 # Sets of values to try: where each takes several simulations, and where it takes one evaluation.
 _COSTLY_TRIALS, _TRIALS = 20, 40
+# With this many trials left open, the claim can no longer be supported.
+_MOST_OPEN = 8
+_LONG, _UNWIELDY = 100, 1000
 _GLOBAL = (*ORBIT_PREDICATES, *SYSTEM_PREDICATES)
 
 
@@ -150,14 +167,17 @@ class Prover:
 
     def _case(self, case: Case, depth: int) -> Finding:
         whole = case.implication.whole
-        rounds = [(case, BRIEF)]
+        # Where certificates are lacking anyway, long polynomials are better tried with numbers.
+        unwieldy = not case.lowered.counter.exact and case.lowered.premise.maybe.size > _UNWIELDY
+        first = GLANCE if unwieldy else BRIEF
+        rounds = [(case, first)]
         if whole.mentions(*_GLOBAL) or whole.follows_solution:
-            rounds.append((replace(case, deep=True), BRIEF))
+            rounds.append((replace(case, deep=True), first))
         for attempt, effort in rounds:
             if finding := self._exactly(attempt, effort):
                 return finding
         case = rounds[-1][0]
-        exact, hard = case.lowered.counter.exact, not self.quick and depth < 2
+        exact, hard = case.lowered.counter.exact, not (self.quick or unwieldy) and depth < 2
         if hard and exact and (finding := self._exactly(case, FULL)):
             return finding
         if depth < 3 and (finding := self._on_special_values(case, depth)):
@@ -184,7 +204,9 @@ class Prover:
             *lowered.of_hypothesis.beyond.certificates,
             *lowered.of_conclusion.beyond.certificates,
         )
-        if solve(counter.surely, GLANCE).point is None and solve(counter.maybe, effort).impossible:
+        if _by_logic(case) or (
+            solve(counter.surely, GLANCE).point is None and solve(counter.maybe, effort).impossible
+        ):
             example = solve(premise.surely, effort).point
             if example is not None:
                 return Finding(
@@ -288,7 +310,7 @@ class Prover:
                     return _with_time(finding, implication, point)
                 verdict = finding.verdict == PROVED or verdict
             agreed += verdict is True
-            if verdict is False and (doubts := doubts + 1) > 3:
+            if (verdict is False and (doubts := doubts + 1) > 3) or len(seen) - agreed > _MOST_OPEN:
                 break
             doubt = point if verdict is False else doubt
         if doubt is not None:
@@ -300,6 +322,15 @@ class Prover:
         if agreed >= max(0.8 * len(seen), 5 if case.system.parameters else 1):
             return replace(undecided, verdict=SUPPORTED, tried=agreed)
         return undecided
+
+
+def _by_logic(case: Case) -> bool:
+    """Whether the claim only restates Routh-Hurwitz, in polynomials too long to reason about."""
+    counter = case.lowered.counter.maybe
+    if counter.size < _LONG or not case.hyperbolic:
+        return False
+    factors = (f for key in case.hyperbolic for f in case.sites[key].spectrum_within.factors)
+    return is_contradiction(counter & all_of(f.lemmas for f in factors))
 
 
 def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
@@ -316,8 +347,13 @@ def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
     )
     loose |= {*system.states} if implication.uses_states else set()
     costly = implication.whole.mentions(*_GLOBAL, "limit")
+    regions = [region]
+    if system.parameters and implication.whole.mentions("limit"):
+        # A claim of extinction is likeliest to fail where all species can rest together.
+        with suppress(OutOfReach):
+            regions.append(region & how_many(system, all_present(system), 1).surely)
     for seed in range(1 if not loose else _COSTLY_TRIALS if costly else _TRIALS):
-        random = Random(seed)
+        random, region = Random(seed), regions[-1 if seed % 5 == 1 else 0]
         # Parameters drawn first are spread evenly; the solver's own choices favour easy cases.
         draws = (
             {v: rat(draw(v, random, min(seed, 12))) for v in system.parameters}

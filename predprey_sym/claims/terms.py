@@ -149,8 +149,12 @@ class Terms(Arithmetic):
                 raise
             self.needs = []
             value = self.real(settled)
+            inside = all_of(map(positive, self.system.initial))
+            if node.op == "at" and self.attractors is None:
+                extinct = self.beyond.dies_out(self.system.spec.states.index(node.text))
+                if extinct is TRUE:
+                    return [Piece(inside, NIL)]
             if self.attractors is None:
-                inside = all_of(map(positive, self.system.initial))
                 self.attractors = [
                     (g & inside, p) for g, p in self.beyond.attractors(list(self.sites.values()))
                 ]

@@ -95,6 +95,7 @@ def _stretches(
     system: System, parameter: Var, ends: list[Rat], special: set[Node]
 ) -> Iterator[Stretch]:
     earlier: Stretch | None = None
+    widest = Fraction(0)
     for low, high in zip(ends, ends[1:], strict=False):
         a, b = numbers.bounds(low)[1], numbers.bounds(high)[0]
         sample = numbers.simplest_between((3 * a + b) / 4, (a + 3 * b) / 4)
@@ -102,9 +103,14 @@ def _stretches(
         equilibria = tuple(numbers_at(site_at(fixed, point)) for point in rest_points(fixed).points)
         stretch = Stretch(digits_of(low), digits_of(high), number(sample), equilibria)
         if earlier and stretch.low not in special and len(earlier.equilibria) == len(equilibria):
-            stretch = replace(earlier, high=stretch.high)
-        elif earlier:
-            yield earlier
+            # The wider of two joined pieces is the more typical.
+            stretch = replace(
+                stretch if b - a > widest else earlier, low=earlier.low, high=stretch.high
+            )
+            widest = max(widest, b - a)
+        else:
+            yield from [earlier] if earlier else []
+            widest = b - a
         earlier = stretch
     yield from [earlier] if earlier else []
 
