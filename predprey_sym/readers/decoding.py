@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from ..errors import InputError
@@ -21,6 +22,7 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text",
     b"\x1f\x8b": "compressed",
 }
+_STYLED = re.compile("[\U0001d400-\U0001d7ff\u210e]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\x0c]")
 # Joiners are part of the spelling in some scripts, but not beside ASCII.
 _INVISIBLE = re.compile(
@@ -70,4 +72,6 @@ def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
     if "\0" in text:
         raise InputError(f"{path}: this is not plain text; it holds zero bytes")
     text = re.sub("\r\r?\n|[\r\u2028\u2029\x85]", "\n", text)
+    # Word and PDF give mathematics in italic letters of their own.
+    text = _STYLED.sub(lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
     return _INVISIBLE.sub("", _SPACES.sub(" ", text)), tuple(warnings)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from ..errors import InputError, suggestion
 from ..language.parser import MOST_NESTING, REFUSED, Scope, parse_tokens
@@ -99,6 +100,9 @@ class _Converter:
                 continue
             at = self.position
             if operand := self.operand():
+                if lexeme == "{" and (terms := self.unbraced(operand, found, after_operand, at)):
+                    found, after_operand, divided = found + terms, True, False
+                    continue
                 if after_operand and divided:
                     raise self.error(
                         r"is this factor above or below the line? Use \frac or brackets", at
@@ -112,6 +116,26 @@ class _Converter:
         self.take()
         self.depth -= 1
         return found
+
+    def unbraced(
+        self, group: list[Token], before: list[Token], product: bool, at: int
+    ) -> list[Token]:
+        """Bare braces do not print, so those round a sum are no brackets. Its terms, if it is one."""
+        depths = list(accumulate((t.text == "(") - (t.text == ")") for t in group))
+        signs = [i for i, t in enumerate(group) if t.text in ("+", "-") and depths[i] == 1]
+        if not signs or 0 in depths[:-1]:
+            return []
+        previous, after = before[-1].text if before else "", self.peek()
+        if product and signs[0] == 1:
+            return group[1:-1]
+        factor_follows = (
+            after.isalnum()
+            or after in ("(", "[", "{", "*", "/")
+            or after[1:] in (*GREEK_NAMES, "frac", "cdot")
+        )
+        if signs != [1] and (product or previous in ("-", "*", "/") or factor_follows):
+            raise self.error("these braces do not print; write brackets, or leave them out", at)
+        return []
 
     def operator(self, lexeme: str) -> list[Token]:
         words = r"(?:if and only if|only if|iff|if|and|or|not)(?![A-Za-z])"
@@ -233,6 +257,8 @@ class _Converter:
             )
         elif word in ("exp", "ln", "log"):
             found = self.applied(word)
+        elif word in ("qty", "quantity", "pqty", "bqty", "Bqty") and self.peek() in BRACKETS:
+            found = self.group()
         elif word == "infty":
             found = self.made("oo")
         elif word in REFUSED_COMMANDS:
@@ -254,6 +280,8 @@ class _Converter:
     def applied(self, word: str) -> list[Token]:
         base = self.match(r"_\s*(?:\{\s*(10|2|e)\s*\}|(2|e))") if word == "log" else None
         word += (base[1] or base[2]).strip("e") if base else ""
+        if word != "exp" and (power := self.match(r"\^\s*(?:\{\s*(\d)\s*\}|(\d))")):
+            return self.made("(", self.applied(word), ")", "**", power[1] or power[2])
         if self.peek() in BRACKETS:
             return self.made(word, "(", self.group(), ")")
         inside = self.operand() if self.peek() else []

@@ -8,8 +8,15 @@ from ..language.parser import REFUSED
 
 FONTS = "mathrm|mathit|mathbf|mathsf|mathcal|mathbb|mathscr|boldsymbol|bm|operatorname|text|textrm|textit|mbox"
 _NOISE = re.compile(
-    r"\\\\|\\(?:left|right|[Bb]igg?[lrm]?)(?![A-Za-z])\s*\.?|\\(?:label|tag|hspace|vspace|[hv]?phantom|color|eqno)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
-    r"|\\(?:displaystyle|textstyle|nonumber|notag|limits|allowbreak|mathstrut|hfill|thinspace|enspace|ensuremath|rm|it|bf)(?![A-Za-z])|\\[,;:!> \n/]|~(?!=)"
+    r"\\\\|\\(?:left|right|[Bb]igg?[lrm]?)(?![A-Za-z])\s*\.?|\\(?:label|tag|hspace|vspace|[hv]?phantom|(?:text)?color|eqno)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"|\\(?:displaystyle|textstyle|nonumber|notag|limits|allowbreak|mathstrut|hfill|thinspace|boxed|IEEE(?:yes|no)(?:sub)?number|enspace|ensuremath|rm|it|bf)(?![A-Za-z])|\\[,;:!> \n/]|~(?!=)"
+)
+_NESTED = r"[^{}]"
+for _ in range(5):
+    _NESTED = rf"(?:[^{{}}]|\{{{_NESTED}*+\}})"
+# A term with a caption above or below it.
+_CAPTIONED = re.compile(
+    rf"(\\(?:under|over)brace)(\s*\{{{_NESTED}*+\}})(\s*[_^]\s*(?:\\[a-z]+\s*)?\{{{_NESTED}*+\}})?"
 )
 LEXEME = re.compile(r"\\(?:begin|end)\s*\{[A-Za-z*]+\}|\\[A-Za-z]+|\\.|[<>=!~]=|\*\*|\S", re.DOTALL)
 SIGNS = {
@@ -54,9 +61,12 @@ REFUSED_COMMANDS = {
 
 def without_noise(text: str) -> str:
     """Spacing, sizes and labels blanked out, so that positions and lines stay as they were."""
-    return _NOISE.sub(
-        lambda m: m.group() if m.group() == "\\\\" else re.sub(r"[^\n]", " ", m.group()), text
-    )
+
+    def blank(part: str | None) -> str:
+        return re.sub(r"[^\n]", " ", part or "")
+
+    text = _CAPTIONED.sub(lambda m: blank(m[1]) + m[2] + blank(m[3]), text)
+    return _NOISE.sub(lambda m: m.group() if m.group() == "\\\\" else blank(m.group()), text)
 
 
 def looks_like_latex(text: str) -> bool:
