@@ -71,6 +71,11 @@ def test_a_lost_product_is_warned_of(tmp_path):
     assert not read(tmp_path, "txt", "x' = r x - gamma x^2 + Kmax\na' = beta").warnings
 
 
+def test_two_definitions_of_a_helper_are_warned_of(tmp_path):
+    text = r"\[ \dot x = x - p(x) \] Here $p(x) = x/(1+x)$ or $p(x) = x^2$."
+    assert "more than one way" in read(tmp_path, "tex", text).warnings[0]
+
+
 CLEAN = 'title = "Café"\n[model]\nx = "r*x*(1 - x/K) - beta*x"\n[[claim]]\nid = "a"\nsays = "rate(x) <= r*K/4"\n'
 
 

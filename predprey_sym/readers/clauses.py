@@ -74,9 +74,12 @@ def split_at(text: str, pattern: str) -> list[tuple[int, str, str]]:
     return [*pieces, (start, before, text[start:])]
 
 
+_NUMBER = r"[(\[]\s*(?:\d+(?:\.\d+)*[a-z]?|i{2,3}|iv)\s*[)\]]"
+
+
 def without_number(text: str) -> str:
     """A right side without its closing punctuation and equation number."""
     text = text.rstrip(" \t\n.,;")
-    found = re.search(r"\s\(\s*\d+(?:\.\d+)*[a-z]?\s*\)$", text[-20:])
+    found = re.search(rf"(?:(?:\\[lc]?dots|…)\s*)*(?:(?<=dots)|(?<=…)|\s){_NUMBER}$", text[-80:])
     bare = text[: -len(found.group())].rstrip(" \t\n.,;") if found else text
     return bare if bare and bare[-1] not in "+-*/^" else text

@@ -25,6 +25,12 @@ _INTRODUCES = re.compile(
 )
 
 
+# What follows these words is a special case, and no part of the model.
+_SPECIALISES = re.compile(
+    r"\b(?:later|put|putting|setting|special|particular|simplicity|suppose|case)\b", re.IGNORECASE
+)
+
+
 @dataclass(frozen=True)
 class Found:
     """A system that starts at `line`: its document, or why it cannot be read."""
@@ -183,6 +189,7 @@ class _Reader:
         return (
             len(prose) < 400
             and bool(_INTRODUCES.search(prose))
+            and not _SPECIALISES.search(prose)
             and not re.search(r"\b(?:if|when|at)\b[^.]*$", clause.lead)
         )
 
@@ -201,6 +208,20 @@ class _Reader:
                 found[key] = self.right_side(nearby[key])
                 wanted += found[key].names
         return found, nearby
+
+    def rival_definitions(self, used: Sequence[str]) -> Iterator[str]:
+        for key in used:
+            options = {
+                re.sub(r"\s", "", c.members[0]): c
+                for c, (word, formal) in reversed(self.heads)
+                if word == key
+                and "0" not in formal
+                and c.members[0] != "0"
+                and self.is_introduced(c)
+            }
+            if len(options) > 1:
+                lines = ", ".join(map(str, sorted({c.line for c in options.values()})))
+                yield f"'{key}' is defined in more than one way (line {lines}); the nearest is used"
 
     def document(self) -> Document:
         for clause in self.equations:
@@ -241,6 +262,7 @@ class _Reader:
             if bare_e and written != equations | defined
             else []
         )
+        warnings += self.rival_definitions([*self.helpers, *defined])
         units = {clause.unit for clause in self.equations}
         unread = (
             c
