@@ -19,6 +19,7 @@ from helpers import (
     verdict,
 )
 
+from predprey_sym import Model
 from predprey_sym.algebra.poly import rat
 from predprey_sym.analysis.linear import Factor
 from predprey_sym.derive.bifurcations import bifurcations
@@ -138,6 +139,28 @@ def test_closed_forms_solve_the_equations_according_to_sympy(file):
             point[sympy.Symbol(f"{state}0")]
         )
     assert sum(s.mentions("limit") for s in found) == 4
+
+
+def test_an_unwieldy_equilibrium_keeps_its_equations_and_names_its_coefficients(tmp_path):
+    (path := tmp_path / "m.toml").write_text(
+        FAMILIES["many-parameters"][0].replace("h*z", "h*z - u*v*z")
+    )
+    inner = derived(path).equilibria[-1]
+    assert len(inner.defined_by) == 3
+    spec = document(path).spec
+    for k, (_, coefficient) in enumerate(inner.compact.coefficients, 2):
+        assert verdict(stated(spec, f"charpoly(E)[{k}] == {as_text(coefficient)}")) == "proved"
+
+
+def test_a_long_radical_is_written_in_the_other_coordinates():
+    x, y = sympy.symbols("x y")
+    fear = Model(
+        {x: "r*x/(1 + k*y) - d*x - a*x**2 - p*x*y/(1 + q*x)", y: "c*p*x*y/(1 + q*x) - m*y"}
+    )
+    values = dict(zip(fear.parameters, (1, 2, 0.1, 3, 0.2, 5, 0.7, 4), strict=True))
+    point = {state: c.subs(values) for state, c in fear.equilibria()[-1].coordinates.items()}
+    assert point[y] > 0
+    assert all(abs(f.subs(values).subs(point)) < 1e-12 for f in fear.equations.values())
 
 
 def test_numbers_come_with_eigenvalues_and_type():

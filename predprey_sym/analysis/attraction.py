@@ -98,6 +98,11 @@ class Global:
     quick: bool = False
     certificates: list[Certificate] = field(default_factory=list)
 
+    @property
+    def _unnamed(self) -> str:
+        """A name for an equilibrium that a certificate uses and the claim does not."""
+        return self.system.spec.fresh("Eq")
+
     def _where(self, search: Callable[[Orthant], Certificate | None], *guards: Formula) -> Formula:
         """The first guard under which the search succeeds."""
         for guard in dict.fromkeys(guards) if self.given is not None else ():
@@ -130,7 +135,9 @@ class Global:
 
     def _by_trapping(self) -> Formula:
         inside = all_present(self.system)
-        for site in feasible_sites(self.system, "*", inside) if self.given is not None else ():
+        for site in (
+            feasible_sites(self.system, self._unnamed, inside) if self.given is not None else ()
+        ):
             search = partial(trapping, site=site, effort=GLANCE if self.quick else BRIEF)
             if self._where(search, site.condition) is not FALSE:
                 return how_many(self.system, inside, 1).surely
@@ -218,7 +225,7 @@ class Global:
         for site in named:
             if (guard := self.globally_stable(site).holds) is not FALSE:
                 yield guard, site.coordinates
-        for site in feasible_sites(self.system, "*"):
+        for site in feasible_sites(self.system, self._unnamed):
             stable, places = site.spectrum.stable & site.smooth, []
             for branch in site.branches:
                 if branch.explicit:

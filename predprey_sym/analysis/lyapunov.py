@@ -173,14 +173,14 @@ def _decreasing(space: Orthant, site: Site, effort: int) -> Iterator[tuple[_Volt
                     yield function, pinned
 
 
-def _remarks(space: Orthant, function: Node, derivative: Rat) -> tuple[Remark, ...]:
+def _remarks(space: Orthant, site: Site, function: Node, derivative: Rat) -> tuple[Remark, ...]:
     label = name(space.system.spec.fresh("V"))
     falls = Node(
         "compare", (call("rate", label), space.phrasing.value(derivative), number(0)), "== <="
     )
     return (
         Remark(
-            "This function is least at the equilibrium, and its sublevel sets are compact:",
+            f"This function is least at the equilibrium {site.name}, and its sublevel sets are compact:",
             compare(label, "==", function),
         ),
         Remark(
@@ -200,7 +200,7 @@ def lyapunov_attraction(space: Orthant, site: Site, effort: int) -> Certificate 
             space, site, context, function.derivative, [] if site.absent else pinned
         ):
             alone = Remark(f"No solution but {site.name} stays where its derivative is zero.")
-            remarks = (*_remarks(space, function.node(), function.derivative), alone)
+            remarks = (*_remarks(space, site, function.node(), function.derivative), alone)
             return Certificate(f"globally_stable({site.name})", _LASALLE, remarks, (basis,))
     return None
 
@@ -211,7 +211,7 @@ def trapping(space: Orthant, site: Site, effort: int) -> Certificate | None:
     basis = positivity(space)
     for function, _ in _decreasing(space, site, effort) if basis and not site.absent else ():
         assert basis
-        remarks = _remarks(space, function.node(), function.derivative)
+        remarks = _remarks(space, site, function.node(), function.derivative)
         return Certificate(
             "bounded() and persistent()", "invariance of sublevel sets", remarks, (basis,)
         )
@@ -242,7 +242,10 @@ def supplied_lyapunov(space: Orthant, site: Site, value: Rat, shown: Node) -> Ce
     if not _only_rest_point(space, site, space.region_closed_at(site.absent), derivative, []):
         return None
     return Certificate(
-        f"globally_stable({site.name})", _LASALLE, _remarks(space, shown, derivative), (basis,)
+        f"globally_stable({site.name})",
+        _LASALLE,
+        _remarks(space, site, shown, derivative),
+        (basis,),
     )
 
 

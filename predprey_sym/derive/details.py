@@ -7,9 +7,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..algebra.decide import GLANCE, impossible
-from ..algebra.poly import ANY, UNIT, Rat, Var, rat
+from ..algebra.poly import ANY, NIL, UNIT, Rat, Var, rat
 from ..analysis.invasion import invasion_rates, reproduction_numbers
 from ..analysis.linear import Factor, Spectrum
+from ..analysis.sites import Site
 from ..claims.cases import Case
 from ..claims.exact_conditions import bounding_conditions, cases_about
 from ..claims.wording import explicit, phrasing_of, shortest_form
@@ -82,15 +83,30 @@ def _eigenvalues(spectrum: Spectrum, case: Case) -> Node | None:
     return listed(roots) if max(root.size for root in roots) <= 30 else None
 
 
-def _compact(entry: Entry, spec: Spec) -> Compact | None:
+def _charpoly_in_entries(site: Site) -> Node:
+    """The coefficients in the entries of the Jacobian, for when they are too long to write out."""
+    jacobian, cells = call("jacobian", name(site.name)), {}
+    rows = []
+    for i, row in enumerate(site.jacobian, 1):
+        rows.append([rat(Var(f"J{i}_{j}", ANY)) if v else NIL for j, v in enumerate(row, 1)])
+        cells |= {
+            f"J{i}_{j}": Node("index", (jacobian, number(i), number(j)))
+            for j in range(1, len(row) + 1)
+        }
+    return listed(Phrasing().value(c).subs(cells) for c in Spectrum(rows).charpoly)
+
+
+def _compact(entry: Entry, site: Site) -> Compact | None:
+    spec = site.system.spec
     short = all(c is not None and c.size <= _READABLE for c in (entry.stable, entry.hopf))
-    if entry.charpoly is None or len(spec.states) > 6 or short:
+    if len(spec.states) > (6 if entry.charpoly else 4) or short:
         return None
+    charpoly = entry.charpoly or _charpoly_in_entries(site)
     labels = coefficient_names(spec)
     generic, phrasing = Factor([UNIT, *(rat(Var(label, ANY)) for label in labels)]), Phrasing()
     hopf = phrasing.condition(generic.hopf.surely) if generic.hopf.exact else None
     return Compact(
-        tuple(zip(labels, entry.charpoly.args[1:], strict=True)),
+        tuple(zip(labels, charpoly.args[1:], strict=True)),
         phrasing.condition(generic.stable),
         hopf,
     )
@@ -115,7 +131,7 @@ def _linearised(entry: Entry, case: Case) -> Iterator[Entry]:
                 entry, charpoly=listed(_short(c, case) for c in site.spectrum.charpoly)
             )
         )
-        yield (entry := replace(entry, compact=_compact(entry, case.system.spec)))
+    yield (entry := replace(entry, compact=_compact(entry, site)))
     if max(factor.degree for factor in site.spectrum.factors) <= 4:
         tests = (
             compare(_short(test, case), ">", number(0))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
 from ..algebra.poly import ANY, NIL, UNIT, Rat, Var, rat
@@ -45,7 +45,11 @@ def routh_table(coefficients: list[Rat]) -> list[list[Rat]]:
 
 
 def _routh_hurwitz(
-    factor: Factor, labels: list[str], short: Callable[[Rat], Node], alone: bool
+    factor: Factor,
+    labels: list[str],
+    short: Callable[[Rat], Node],
+    alone: bool,
+    spare: Mapping[str, Node],
 ) -> Iterator[Remark]:
     phrasing, generic = Phrasing(), [UNIT, *(rat(Var(label, ANY)) for label in labels)]
     lead = (
@@ -54,8 +58,13 @@ def _routh_hurwitz(
         else f"A factor of degree {factor.degree} remains. After the leading 1, its coefficients are"
     )
     for i, (label, value) in enumerate(zip(labels, factor.a[1:], strict=True)):
-        with suppress(OutOfReach):
-            yield Remark("" if i else lead, compare(name(label), "==", short(value)))
+        try:
+            shown = short(value)
+        except OutOfReach:
+            if label not in spare:
+                continue
+            shown = spare[label]
+        yield Remark("" if i else lead, compare(name(label), "==", shown))
     if factor.degree <= 6:
         table = routh_table(generic)
         yield Remark(
@@ -100,7 +109,11 @@ def stability_steps(entry: Entry, case: Case, short: Callable[[Rat], Node]) -> I
                 )
             continue
         yield from _routh_hurwitz(
-            factor, coefficient_names(spec)[used : used + factor.degree], short, len(factors) == 1
+            factor,
+            coefficient_names(spec)[used : used + factor.degree],
+            short,
+            len(factors) == 1,
+            dict(entry.compact.coefficients if entry.compact and len(factors) == 1 else ()),
         )
         used += factor.degree
     yield from _conclusions(entry, len(factors) == 1)

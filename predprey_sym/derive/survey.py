@@ -9,10 +9,10 @@ from itertools import count
 
 from ..algebra import numbers
 from ..algebra.decide import BRIEF, GLANCE, implies, impossible, solve
-from ..algebra.formula import TRUE, Formula, all_of, atom, negative, positive
+from ..algebra.formula import TRUE, Formula, all_of, atom, negative, positive, zero
 from ..algebra.kernels import kernels_of, root, substitute
 from ..algebra.points import Point, value_at
-from ..algebra.poly import NONNEG, ZERO, Poly, Rat, rat
+from ..algebra.poly import NEG, NONNEG, POS, ZERO, Poly, Rat, Var, rat
 from ..algebra.shortening import shortened
 from ..algebra.triangular import Branch
 from ..analysis.rest_points import branch_points
@@ -25,6 +25,10 @@ from ..language.remarks import Remark
 from ..language.syntax import Node, compare, conjunction, coordinate, name, number
 from .numerical import is_true, numbers_at, site_at
 from .records import Entry
+
+# Past this many terms, the equations that a polynomial came from say more than it does.
+_LONGEST_POLYNOMIAL = 200
+_LONGEST_RADICAL = 40
 
 
 @dataclass(frozen=True)
@@ -182,9 +186,9 @@ def _solving(part: _Part, phrasing: Phrasing) -> Iterator[Remark]:
         and set(branch.unknowns) <= {*site.unknowns}
         else ()
     ):
-        if all(v in site.unknowns or "." not in v for v in value.free) and "root" not in repr(
-            value
-        ):
+        repeats = equations == zero(rat(var) - value) and value.size == 1 and not value.den.vars
+        plain = all(v in site.unknowns or "." not in v for v in value.free)
+        if plain and not repeats and "root" not in repr(value):
             yield Remark(
                 f"One equation can be solved for {var.name[2:]}:",
                 compare(phrasing.value(rat(var)), "==", phrasing.shortest(value)),
@@ -197,12 +201,34 @@ def _polynomial(poly: Poly, branch: Branch | None, phrasing: Phrasing) -> Node:
     return phrasing.polynomial(poly, branch.unknowns[0])
 
 
+def _in_other_coordinates(part: _Part, var: Var) -> Rat | None:
+    """A root from an original equation, which is shorter for keeping the other coordinates as names."""
+    assert part.branch is not None
+    # Those coordinates must not lead back to this one.
+    dependent = {v for v, value in part.branch.solved.items() if var in value.free}
+    for equation in part.site.condition.equations if var.signs == POS else ():
+        if (
+            equation.degree(var) == 2
+            and not dependent & equation.free
+            and not kernels_of(equation.vars)
+        ):
+            c, b, a = map(Rat, equation.coefficients(var))
+            a, b, c = (-a, -b, -c) if a.signs == NEG else (a, b, c)
+            # With these signs only the larger root can be positive.
+            if a.signs == POS and implies(part.condition, positive(b) | negative(c), GLANCE):
+                return (root(b * b - 4 * a * c, 2) - b) / (2 * a)
+    return None
+
+
 def _entry(part: _Part, label: str) -> Entry:
     site, branch, system = part.site, part.branch, part.site.system
+    family = bool(branch and branch.family)
     sample = solve(part.condition, GLANCE).point
     phrasing = Phrasing(sample=sample)
     if branch and not set(branch.unknowns) <= {*site.unknowns} and part.root is None:
         branch = None
+    if branch and part.root is None and sum(map(len, branch.equations)) > _LONGEST_POLYNOMIAL:
+        branch, part = None, replace(part, branch=None)
     values = [branch.value(c) if branch else c for c in site.coordinates]
     equations = (
         [] if part.root is not None else branch.equations if branch else site.condition.equations
@@ -216,7 +242,13 @@ def _entry(part: _Part, label: str) -> Entry:
             else v
             for v, s in zip(values, short, strict=True)
         ]
-    coordinates = tuple(_renamed(phrasing.shortest(v), label) for v in values)
+    nodes = list(map(phrasing.shortest, values))
+    for var in part.root if part.root and not part.point and branch and branch.degree == 2 else ():
+        place = site.coordinates.index(rat(var))
+        other = _in_other_coordinates(part, var) if nodes[place].size > _LONGEST_RADICAL else None
+        if other and not any(var in v.free for v in values):
+            nodes[place] = min(nodes[place], phrasing.value(other), key=lambda node: node.size)
+    coordinates = tuple(_renamed(node, label) for node in nodes)
     face = [
         compare(name(x.name), ">" if c else "==", number(0))
         for x, c in zip(system.states, site.coordinates, strict=True)
@@ -225,7 +257,7 @@ def _entry(part: _Part, label: str) -> Entry:
     where = conjunction([*face, _renamed(phrasing.condition(part.mark), None)])
     return Entry(
         label, where, coordinates, tuple(_renamed(_polynomial(p, branch, phrasing), label) for p in equations),
-        family=bool(part.branch and part.branch.family),
+        family=family,
         numbers=numbers_at(site_at(system, part.point)) if part.point else None,
         solving=tuple(replace(r, formula=r.formula and _renamed(r.formula, label)) for r in _solving(part, phrasing)),
     )  # fmt: skip
