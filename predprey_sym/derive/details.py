@@ -85,7 +85,7 @@ def _eigenvalues(spectrum: Spectrum, case: Case) -> Node | None:
 
 def _charpoly_in_entries(site: Site) -> Node:
     """The coefficients in the entries of the Jacobian, for when they are too long to write out."""
-    jacobian, cells = call("jacobian", name(site.name)), {}
+    jacobian, cells = call("jacobian", name(site.name)), dict[str, Node]()
     rows = []
     for i, row in enumerate(site.jacobian, 1):
         rows.append([rat(Var(f"J{i}_{j}", ANY)) if v else NIL for j, v in enumerate(row, 1)])
@@ -99,7 +99,10 @@ def _charpoly_in_entries(site: Site) -> Node:
 def _compact(entry: Entry, site: Site) -> Compact | None:
     spec = site.system.spec
     short = all(c is not None and c.size <= _READABLE for c in (entry.stable, entry.hopf))
-    if len(spec.states) > (6 if entry.charpoly else 4) or short:
+    # With a zero eigenvalue throughout, Routh-Hurwitz does not decide stability.
+    degenerate = entry.family or (entry.stable is None and is_special(entry))
+    degenerate |= any(not factor.a[-1] for factor in site.spectrum.factors)
+    if len(spec.states) > (6 if entry.charpoly else 4) or short or degenerate:
         return None
     charpoly = entry.charpoly or _charpoly_in_entries(site)
     labels = coefficient_names(spec)
