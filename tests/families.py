@@ -236,6 +236,53 @@ FAMILIES = {
         proved positive() and bounded()
     """,
     ),
+    "ivlev-with-crowding": (
+        _model(
+            PLANE,
+            "values = {a = 2, b = 1, d = 0.2, e = 0.5}",
+            x="x*(1 - x) - y*(1 - exp(-a*x))",
+            y="y*(b*(1 - exp(-a*x)) - d - e*y)",
+        ),
+        """
+        proved count(E) == 1 and exists(E)
+        refuted exists(E) | values = {d = 0.9}
+    """,
+    ),
+    "close-roots": (
+        _model('[equilibria]\nE = "x > 0"\n', x="x*exp(-x/3) - h"),
+        """
+        proved count(E) == 2 | values = {h = 1}
+        refuted,undecided count(E) == 0 | values = {h = 1.1036383}
+        refuted,undecided count(E) <= 1 | values = {h = 1.10363}
+        refuted,undecided not exists(E)
+    """,
+    ),
+    "exponential-fear": (
+        _model(PLANE, x="r*x*exp(-k*y) - d*x - a*x**2 - p*x*y", y="c*p*x*y - m*y"),
+        """
+        proved exists(E) iff c*p*(r - d) > a*m
+        refuted exists(E) iff c*p*r > a*m
+    """,
+    ),
+    "ricker": (
+        _model(PLANE, x="r*x*exp(-c*x) - m*x - a*x*y", y="y*(b*x - d)"),
+        """
+        proved bounded()
+    """,
+    ),
+    "theta-holling": (
+        _model(PLANE, x="r*x*(1 - (x/K)**n) - x*y/(1 + h*x)", y="y*(b*x/(1 + h*x) - d)"),
+        """
+        proved exists(E) iff K*(b - d*h) > d
+        refuted exists(E) iff K**2*(b - d*h)**2 > d**2
+    """,
+    ),
+    "slow-extinction": (
+        _model(PLANE, x="r*x*(1 - x/K) - h*x", y="s*y*(1 - y/(n*x))"),
+        """
+        proved limit(x(t)) == 0 if r <= h
+    """,
+    ),
     "harvested-logistic": (
         _model('[equilibria]\nE = "x > 0"\n', x="r*x*(1 - x/K) - h"),
         """

@@ -32,6 +32,7 @@ from .formula import (
 from .kernels import kernels_of, substitute
 from .points import Point, holds
 from .poly import NEG, NIL, NONNEG, POS, UNIT, ZERO, Poly, Rat, Var, rat
+from .transcendental import by_end_values, isolated_roots
 from .triangular import Branch
 
 
@@ -67,6 +68,11 @@ def _count(condition: Formula, unknowns: tuple[Var, ...], number: int) -> Truth:
         )
     if branch.degree and number > branch.degree:
         return NO
+    if len(unknowns) == 1 and not branch.degree and kernels_of(condition.vars):
+        if condition.free != unknowns:
+            return by_end_values(condition, unknowns[0], number) or unknown
+        roots, complete = isolated_roots(condition, unknowns[0])
+        return YES if len(roots) >= number else NO if complete else unknown
     parameters = [v for v in condition.vars if v not in unknowns]
     if not parameters:
         points = solution_points(condition, unknowns)

@@ -30,6 +30,7 @@ def relaxed(formula: Formula, inequalities: bool) -> Formula:
     if inequalities:
         facts += [fact for kernel in kernels for fact in _bounds(kernel)]
         facts += [fact for poly in formula.polys for fact in _joined(poly, kernels)]
+        facts += [fact for poly in formula.polys for fact in _under_one_exponent(poly)]
         for a, b in pairs:
             if sum(type(k) is type(a) for k in kernels) <= _MOST_PAIRED:
                 facts += _comparisons(a, b)
@@ -119,6 +120,17 @@ def _joined(poly: Poly, kernels: list[Kernel]) -> Iterator[_Fact]:
     rest = Rat(poly) / slope - logarithm
     if rest and not kernels_of(rest.vars) and {*exp(rest).vars} <= {*kernels}:
         yield _log_bounds(logarithm + rest, argument * exp(rest))
+
+
+def _under_one_exponent(poly: Poly) -> Iterator[_Fact]:
+    """|a|**m * |b|**m - |c|**m has the sign of m*(|a*b| - |c|), where no base is zero."""
+    powers = [var for var in poly.vars if isinstance(var, Power)]
+    if len(poly) == 2 and len(powers) == len(poly.vars) and len({k.args[1] for k in powers}) == 1:
+        gain, loss = sorted(poly.monomials(), key=lambda monomial: -monomial.leading)
+        if gain.leading == -loss.leading:
+            squares: dict[Var, Rat] = {k: k.args[0] ** 2 for k in powers}
+            vanishing = [[(k.args[0], ZERO)] for k in powers]
+            yield vanishing + _same_sign(Rat(poly), compose(poly, squares) * powers[0].args[1])
 
 
 def _comparisons(a: Kernel, b: Kernel) -> list[_Fact]:

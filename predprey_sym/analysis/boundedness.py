@@ -13,7 +13,20 @@ from ..algebra.decide import GLANCE, implies
 from ..algebra.formula import Formula, all_of, atom, negative, positive
 from ..algebra.kernels import Exp, exp, log, substitute
 from ..algebra.matrices import dot
-from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Poly, Rat, Var, product, rat, total
+from ..algebra.poly import (
+    NIL,
+    NONNEG,
+    NONPOS,
+    POS,
+    UNIT,
+    Poly,
+    Rat,
+    Var,
+    compose,
+    product,
+    rat,
+    total,
+)
 from ..language.arithmetic import Arithmetic
 from ..language.remarks import Certificate, Remark
 from ..language.syntax import Node, added, call, compare, conjunction, name, number, quotient
@@ -212,6 +225,10 @@ class _Estimate:
             decaying: dict[Var, Rat] = {v: UNIT for v in monomial.vars if isinstance(v, Exp)}
             piece = Rat(shape.num) / substitute(Rat(monomial), decaying)
             yield Rat(gains, coefficient.den) * substitute(piece, self.caps)
+            if decaying:
+                # exp(u) > u, which bounds Ricker's x*exp(-c*x) by a constant.
+                linear: dict[Var, Rat] = {v: v.args[0] for v in monomial.vars if isinstance(v, Exp)}
+                yield Rat(gains, coefficient.den) * Rat(shape.num) / compose(monomial, linear)
 
     def is_simple(self, value: Rat) -> bool:
         moving = [v for v in value.vars if self.space.moves(rat(v))]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from ..algebra.counting import solution_points
 from ..algebra.decide import BRIEF, solve
-from ..algebra.enclosure import roots_by_sign_change
 from ..algebra.formula import TRUE, Formula
 from ..algebra.numbers import approximate
 from ..algebra.points import Point, value_at
 from ..algebra.poly import UNIT, Rat
+from ..algebra.transcendental import isolated_roots
 from ..algebra.triangular import Branch
 from .sites import sites
 from .system import System
@@ -33,7 +33,7 @@ def branch_points(branch: Branch) -> tuple[list[Point], bool]:
     if listed is not None:
         return listed, True
     if len(branch.unknowns) == 1 and not branch.family:
-        return list(roots_by_sign_change(branch.condition)), False
+        return isolated_roots(branch.condition, branch.unknowns[0])
     answers = [solve(branch.condition, BRIEF, seed) for seed in range(3)]
     return [
         dict.fromkeys(branch.unknowns, UNIT) | a.point for a in answers if a.point is not None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from random import Random
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, impossible, solve
@@ -234,11 +235,13 @@ class Prover:
         equations = [
             Rat(p)
             for a in remainder.atoms()
-            if a.signs == ZERO
             for p in a.factors
             if p.free and p.free <= constants
+            # Two weak inequalities can make an equation.
+            if a.signs == ZERO
+            or (a.signs & ZERO and impossible(remainder & nonzero(Rat(p)), GLANCE))
         ]
-        steps = {g: linear_step(zero(g), True, constants) for g in equations[:8]}
+        steps = {g: linear_step(zero(g), True, constants) for g in islice(equations, 8)}
         solvable = {
             g: step
             for g, step in steps.items()

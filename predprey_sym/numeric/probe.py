@@ -19,7 +19,7 @@ from ..language.records import Spec
 from ..language.syntax import LINEAR_TERMS, LOCAL_PREDICATES, Node, compare
 from ..language.validation import entries, printed_last, printed_number
 from .field import Flow, lambdified, mp
-from .simulation import fate, integrate
+from .simulation import fate, integrate, is_hyperbolic_sink
 
 Verdict = bool | None
 _STEP = mp.mpf(10) ** -30
@@ -231,6 +231,9 @@ class Probe:
             lambda n: Node("name", text=n.text) if n.op == "at" and n.args[0].text == "t" else None
         )
         if end.kind == "rest" and "t" not in settled.names:
+            if not self.lenient and not is_hyperbolic_sink(self.flow, end.low):
+                # Such a point is neared so slowly that the last state says little of the limit.
+                raise Unavailable
             return self.moved([mp.mpf(x) for x in end.low]).value(settled)
         if (
             end.kind == "unbounded"

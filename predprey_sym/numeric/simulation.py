@@ -127,6 +127,11 @@ def attracting_rest(flow: Flow, state: Any, scale: Any) -> Any:
     return np.where(np.abs(point) < 1e-13 * scale, 0.0, point)
 
 
+def is_hyperbolic_sink(flow: Flow, point: Sequence[float]) -> bool:
+    speeds = np.linalg.eigvals(flow.jacobian(point)).real
+    return bool(speeds.max() < -1e-4 * max(np.abs(speeds).max(), 1e-2))
+
+
 def turns(states: Any) -> int:
     """The most peaks that any one state has."""
     return int((np.diff(np.sign(np.diff(states, axis=0)), axis=0) < 0).sum(axis=0).max())
