@@ -139,7 +139,7 @@ class Witness:
                         return name("oo") if value.sign > 0 else negated(name("oo")), True
                     return exact_or_rounded(self._at(Complex(value)), digits)
         with suppress(Unavailable, ArithmeticError, RuntimeError):
-            value = probe_at(self.case, self.point).value(node)
+            value = probe_at(self.case, self.point, experiment=node.mentions("limit")).value(node)
             # A simulated limit this small is a species dying out slowly.
             return rounded(
                 0 if node.is_call("limit") and abs(value) < 1e-6 else value, digits
