@@ -24,6 +24,8 @@ _OURS = frozenset(
         "flow",
         "settle",
         "spectrum",
+        "equilibria",
+        "product",
         "end",
         "left",
         "right",
@@ -42,6 +44,17 @@ _TESTS = {
 _SPECTRUM = """def spectrum(M):  # eigenvalues, with repeats
     factors = M.subs(at).charpoly().sqf_list()[1]
     return sp.Matrix([z for p, n in factors for z in p.nroots(maxsteps=999)*n])"""
+_EQUILIBRIA = """def equilibria():  # each coordinate by elimination, then the combinations at rest
+    from itertools import product
+    above, below = zip(*(sp.fraction(sp.cancel(g)) for g in f.subs(at)))
+    system, options = [*above, 1 - t*sp.prod(below)], []
+    for last in X:
+        basis = sp.groebner(system, t, *sorted(X, key=lambda v: v == last), order="grevlex")
+        if not basis.is_zero_dimensional:
+            return sp.solve(list(f.subs(at)), list(X), dict=True)
+        options.append({root.evalf(40) for root in sp.real_roots(basis.fglm("lex")[-1])})
+    points = (dict(zip(X, point)) for point in product(*options))
+    return [p for p in points if sp.Matrix(above).subs(p).norm() < 1e-20 < abs(sp.prod(below).subs(p))]"""
 _FLOW = """def flow(T):  # the solution at time T, by Taylor series
     speed = sp.lambdify([X], list(f.subs(at)), "mpmath")
     return mp.odefun(lambda _, x: speed(x), 0, [mp.mpf(N(x)) for x in {start}])(mp.mpf(N(T)))"""
@@ -208,7 +221,17 @@ class _Script:
         if found := [p for p in self.points if p.partition("_")[0] == label.partition("_")[0]]:
             yield f'print("equilibria that meet the condition of {label}:", {", ".join(map(self.safe, found))})'
         else:
-            yield f'print("all equilibria:", sp.solve(list(f.subs(at)), list(X), dict=True))  # none is {label}'
+            formulas = (*self.spec.equations, *self.witness.values())
+            rational = not any(
+                n.is_call(*ELEMENTARY) or (n.op == "pow" and not n.args[1].text.isdigit())
+                for node in formulas
+                for n in node.walk()
+            )
+            self.helpers |= {_EQUILIBRIA: None} if rational else {}
+            listing = (
+                "equilibria()" if rational else "sp.solve(list(f.subs(at)), list(X), dict=True)"
+            )
+            yield f'print("all equilibria:", {listing})  # none is {label}'
 
     def lines(self, seen: Observation) -> list[str]:
         leaf = seen.leaf
