@@ -77,11 +77,12 @@ def maxima(path):
 def against_solve(unit):
     ours_total = theirs_total = 0.0
     for path in MODELS:
-        ours = in_process("[(e.coordinates, e.exists) for e in model.equilibria()]", path)
-        solve, theirs = (
-            in_process("sympy.solve(equations, states, dict=True)", path),
-            maxima(path) if shutil.which("maxima") else None,
-        )
+        call = "[(e.coordinates, e.exists) for e in model.equilibria()]"
+        ours = statistics.median(in_process(call, path) for _ in range(RUNS))
+        solve = in_process("sympy.solve(equations, states, dict=True)", path)
+        theirs = maxima(path) if shutil.which("maxima") else None
+        if theirs is not None:
+            theirs = statistics.median([theirs, *(maxima(path) for _ in range(RUNS - 1))])
         faster = f"{solve / ours:.1f}" if solve else f"over {CAP / ours:.0f}"
         print(
             f"equilibria, {path.stem:22} {ours / unit:5.2f} T; sympy.solve {f'{solve / unit:.2f} T' if solve else 'unfinished'}, ratio {faster}; Maxima {f'{theirs / unit:.2f} T' if theirs is not None else 'no answer'}"

@@ -31,6 +31,11 @@ def test_a_wrong_critical_value_is_corrected(says, pattern):
     assert re.fullmatch(pattern, as_text(outcome(claim).correction))
 
 
+def test_only_what_numerics_could_judge_counts_as_confirmed():
+    assert "confirmed numerically at 3 points" in outcome(stated(LOGISTIC, "E.x == d/b")).reason
+    assert "confirmed" not in outcome(stated(LOGISTIC, "bounded()")).reason
+
+
 def test_a_correction_never_concludes_what_it_assumes():
     found = outcome(stated(model(FAMILIES["allee"][0]), "globally_stable(E) if stable(E)"))
     assert (found.verdict, found.correction) == ("refuted", None)

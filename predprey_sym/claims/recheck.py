@@ -163,7 +163,7 @@ def accepts_witness(case: Case, point: Point) -> bool:
 
 
 def confirm(case: Case, first: Point) -> int:
-    """Try a proved case at a few points where its hypotheses hold. Returns how many."""
+    """Try a proved case at a few points where its hypotheses hold. Returns how many agree."""
     premise = case.lowered.premise.surely
     others = (
         (solve(premise, GLANCE, seed).point for seed in range(1, SAMPLES)) if premise.free else ()
@@ -186,11 +186,18 @@ def confirm(case: Case, first: Point) -> int:
         else set()
     )
     points = {tuple(sorted(item for item in p.items() if item[0] in used)): p for p in filled}
+    agreed = 0
     for point in points.values():
         probe = probe_at(case, point)
         tame = all(not v or 1e-3 < abs(v) < 1e3 for v in probe.values.values())
-        if _evaluate(case, point, replace(probe, simulates=tame)) is False:
+        probe = replace(probe, simulates=tame)
+        verdict = _evaluate(case, point, probe)
+        if verdict is False:
             raise Disagreement(
                 f"the exact route proves the claim, but it fails numerically at {_shown(case, point)}"
             )
-    return len(points)
+        if verdict is None:
+            # Two sides that no precision tells apart do agree; a word that was not tried does not.
+            verdict = replace(probe, lenient=True).holds(case.implication.conclusion)
+        agreed += verdict is True
+    return agreed

@@ -259,7 +259,9 @@ class Probe:
             return None
 
     def otherwise(self, node: Node) -> Verdict:
-        """Hook for the words that one point cannot settle."""
+        """The words that one point cannot settle, though a growing mode does rule one out."""
+        if node.is_call("globally_stable") and self._local(replace(node, text="stable")) is False:
+            return False
         return None
 
     def _comparison(self, node: Node) -> Verdict:
@@ -351,6 +353,8 @@ class Probe:
                 for up, turns in zip(rising, turning, strict=True)
                 if turns
             )
+        if word == "hopf" and self.lenient and len(node.args) == 1 and rising.count(None) == 2:
+            return all(turns for up, turns in zip(rising, turning, strict=True) if up is None)
         # The other words need an eigenvalue on the axis, which floating point can only rule out.
         return None if None in rising else False
 
