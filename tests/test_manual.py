@@ -38,18 +38,18 @@ def output_of(line):
 )
 def test_examples_give_the_output_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    session = ""
+    prompts = ""
     for language, file, text in FENCE.findall(page.read_text()):
         if file:
             with open(file, "a", encoding="utf-8") as stream:
                 stream.write(text)
-        session += text if language == "pycon" else ""
+        prompts += text if language == "pycon" else ""
         for example in re.split(r"(?m)^\$ ", text)[1:] if language == "console" else ():
             line, _, shown = example.partition("\n")
             pattern = ".*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n|\.\.\.", shown)))
             output = output_of(line)
             assert re.fullmatch(pattern + r"\s*", output, re.DOTALL), output
-    examples = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
+    examples = doctest.DocTestParser().get_doctest(prompts, {}, page.name, None, 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
-from random import Random
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, impossible, solve
 from ..algebra.elimination import linear_step
@@ -23,22 +21,16 @@ from ..algebra.formula import (
 )
 from ..algebra.kernels import kernels_of
 from ..algebra.points import Point
-from ..algebra.poly import ZERO, Rat, rat
-from ..algebra.sampling import draw
-from ..analysis.attraction import all_present
+from ..algebra.poly import ZERO, Rat
 from ..analysis.basins import validated_limit
-from ..analysis.sites import how_many
 from ..analysis.system import TIME, System, system_of
 from ..analysis.trajectories import is_numeric
-from ..errors import OutOfReach
 from ..language.phrasing import constant_node
 from ..language.records import Claim
 from ..language.remarks import Certificate
 from ..language.syntax import (
     IMPLICATIONS,
     LOCAL_PREDICATES,
-    ORBIT_PREDICATES,
-    SYSTEM_PREDICATES,
     TRUE_NODE,
     Node,
     conjunction,
@@ -47,15 +39,13 @@ from .cases import Case, Implication, cases_of
 from .limit_points import no_such_limit
 from .recheck import accepts_witness, confirm, fixed_at, probe_at
 from .results import PROVED, REFUTED, SUPPORTED, UNDECIDED, VACUOUS
+from .trials import GLOBAL_WORDS, trial_points
 
 # When cases differ, the verdict that comes first here stands.
 _PRECEDENCE = (REFUTED, UNDECIDED, SUPPORTED, PROVED, VACUOUS)
-# Sets of values to try: where each takes several simulations, and where it takes one evaluation.
-_COSTLY_TRIALS, _TRIALS = 20, 40
 # With this many trials left open, the claim can no longer be supported.
 _MOST_OPEN = 8
 _LONG, _UNWIELDY = 100, 1000
-_GLOBAL = (*ORBIT_PREDICATES, *SYSTEM_PREDICATES)
 
 
 @dataclass(frozen=True)
@@ -172,7 +162,7 @@ class Prover:
         unwieldy = not case.lowered.counter.exact and case.lowered.premise.maybe.size > _UNWIELDY
         first = GLANCE if unwieldy else BRIEF
         rounds = [(case, first)]
-        if whole.mentions(*_GLOBAL) or whole.follows_solution:
+        if whole.mentions(*GLOBAL_WORDS) or whole.follows_solution:
             rounds.append((replace(case, deep=True), first))
         for attempt, effort in rounds:
             if finding := self._exactly(attempt, effort):
@@ -223,7 +213,7 @@ class Prover:
                     c
                     for c in certificates
                     if c.result.startswith("no")
-                    or not case.implication.conclusion.mentions(*_GLOBAL)
+                    or not case.implication.conclusion.mentions(*GLOBAL_WORDS)
                 )
                 return Finding(REFUTED, case, point, against)
         return None
@@ -292,7 +282,7 @@ class Prover:
         if lowered.counter.exact:
             open_region = lowered.premise.surely
         agreed, doubts, doubt, seen = 0, 0, None, []
-        for point in _trial_points(case, open_region):
+        for point in trial_points(case, open_region):
             fixed = fixed_at(case.system, point, implication.uses_start)
             if (fixed, point) in seen:
                 continue
@@ -334,49 +324,6 @@ def _by_logic(case: Case) -> bool:
         return False
     factors = (f for key in case.hyperbolic for f in case.sites[key].spectrum_within.factors)
     return is_contradiction(counter & all_of(f.lemmas for f in factors))
-
-
-def _trial_points(case: Case, region: Formula) -> Iterator[Point]:
-    system, implication = case.system, case.implication
-    loose = {
-        *system.parameters,
-        *(v for x in system.initial if implication.uses_start for v in x.free),
-    }
-    loose |= (
-        {TIME}
-        if "t"
-        in implication.whole.rewritten(lambda n: TRUE_NODE if n.is_call("limit") else None).names
-        else set()
-    )
-    loose |= {*system.states} if implication.uses_states else set()
-    costly = implication.whole.mentions(*_GLOBAL, "limit")
-    regions = [region]
-    if system.parameters and implication.whole.mentions("limit"):
-        # A claim of extinction is likeliest to fail where all species can rest together.
-        with suppress(OutOfReach):
-            regions.append(region & how_many(system, all_present(system), 1).surely)
-    for seed in range(1 if not loose else _COSTLY_TRIALS if costly else _TRIALS):
-        random, region = Random(seed), regions[-1 if seed % 5 == 1 else 0]
-        # Parameters drawn first are spread evenly; the solver's own choices favour easy cases.
-        draws = (
-            {v: rat(draw(v, random, min(seed, 12))) for v in system.parameters}
-            for _ in range(8 * bool(seed))
-        )
-        solved = (
-            drawn | found
-            for drawn in draws
-            if (found := solve(region.subs(drawn), GLANCE).point) is not None
-        )
-        point = next(solved, None) or solve(region, GLANCE if seed else BRIEF, seed).point
-        if point is not None:
-            yield {
-                var: rat(
-                    0
-                    if var == TIME and seed % 4 == 3
-                    else draw(var, random, 7 if var == TIME else min(seed, 12))
-                )
-                for var in sorted(loose)
-            } | point
 
 
 def _at_time(implication: Implication, point: Point) -> Implication:
