@@ -7,16 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, implies, solve
-from ..algebra.formula import (
-    Formula,
-    all_of,
-    atom,
-    defined,
-    negative,
-    nonzero,
-    positive,
-    zero,
-)
+from ..algebra.formula import Formula, all_of, atom, defined, negative, nonzero, positive, zero
 from ..algebra.kernels import diff, kernels_of, substitute
 from ..algebra.matrices import determinant, nullspace, submatrix
 from ..algebra.poly import NIL, NONPOS, UNIT, Rat, rat, total

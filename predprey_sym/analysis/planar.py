@@ -6,17 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from ..algebra.decide import FULL, GLANCE, implies, impossible, solve
-from ..algebra.formula import (
-    TRUE,
-    all_of,
-    any_of,
-    atom,
-    defined,
-    negative,
-    nonzero,
-    positive,
-    zero,
-)
+from ..algebra.formula import TRUE, all_of, any_of, atom, defined, negative, nonzero, positive, zero
 from ..algebra.kernels import diff, substitute
 from ..algebra.matrices import common_denominator, nullspace
 from ..algebra.poly import NIL, NONNEG, NONPOS, POS, UNIT, Rat, product, rat

@@ -8,15 +8,7 @@ from typing import Any
 from ..algebra import numbers
 from ..language.decimals import decimal
 from ..language.phrasing import constant_node
-from ..language.syntax import (
-    Node,
-    added,
-    listed,
-    name,
-    negated,
-    number,
-    quotient,
-)
+from ..language.syntax import Node, added, listed, name, negated, number, quotient
 
 
 def rounded(value: Any, digits: int = 6) -> Node:

@@ -7,9 +7,7 @@ from contextlib import suppress
 from random import Random
 
 from ..algebra.decide import BRIEF, GLANCE, solve
-from ..algebra.formula import (
-    Formula,
-)
+from ..algebra.formula import Formula
 from ..algebra.points import Point
 from ..algebra.poly import rat
 from ..algebra.sampling import draw
@@ -17,11 +15,7 @@ from ..analysis.attraction import all_present
 from ..analysis.sites import how_many
 from ..analysis.system import TIME
 from ..errors import OutOfReach
-from ..language.syntax import (
-    ORBIT_PREDICATES,
-    SYSTEM_PREDICATES,
-    TRUE_NODE,
-)
+from ..language.syntax import ORBIT_PREDICATES, SYSTEM_PREDICATES, TRUE_NODE
 from .cases import Case
 
 # Sets of values to try: where each takes several simulations, and where it takes one evaluation.

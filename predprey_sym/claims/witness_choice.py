@@ -12,9 +12,7 @@ from ..algebra.formula import Formula, all_of, nonzero
 from ..algebra.points import Point, holds
 from ..algebra.poly import UNIT, ZERO, Rat, rat
 from ..errors import OutOfReach
-from ..language.syntax import (
-    Node,
-)
+from ..language.syntax import Node
 from .cases import Case
 from .recheck import accepts_witness
 
