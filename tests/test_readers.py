@@ -71,6 +71,13 @@ def test_a_lost_product_is_warned_of(tmp_path):
     assert not read(tmp_path, "txt", "x' = r x - gamma x^2 + Kmax\na' = beta").warnings
 
 
+def test_a_definition_taken_as_a_special_case_is_warned_of(tmp_path):
+    text = (
+        r"\[ \dot S = -b S I/N, \quad \dot I = b S I/N \] In this case, with $N = S + I$ the total."
+    )
+    assert "'N' stays a parameter" in read(tmp_path, "tex", text).warnings[0]
+
+
 def test_two_definitions_of_a_helper_are_warned_of(tmp_path):
     text = r"\[ \dot x = x - p(x) \] Here $p(x) = x/(1+x)$ or $p(x) = x^2$."
     assert "more than one way" in read(tmp_path, "tex", text).warnings[0]

@@ -68,7 +68,8 @@ def _count(condition: Formula, unknowns: tuple[Var, ...], number: int) -> Truth:
         )
     if branch.degree and number > branch.degree:
         return NO
-    if len(unknowns) == 1 and not branch.degree and kernels_of(condition.vars):
+    # Without an equation, the points that a search lists need not be distinct.
+    if len(unknowns) == 1 and branch.equations and not branch.degree and kernels_of(condition.vars):
         if condition.free != unknowns:
             return by_end_values(condition, unknowns[0], number) or unknown
         roots, complete = isolated_roots(condition, unknowns[0])

@@ -150,7 +150,7 @@ class Terms(Arithmetic):
             self.needs = []
             value = self.real(settled)
             inside = all_of(map(positive, self.system.initial))
-            if node.op == "at" and self.attractors is None:
+            if node.op == "at":
                 extinct = self.beyond.dies_out(self.system.spec.states.index(node.text))
                 if extinct is TRUE:
                     return [Piece(inside, NIL)]

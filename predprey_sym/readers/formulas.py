@@ -23,7 +23,8 @@ _DERIVATIVES = [
         r"d @(?: \( t \))? / d [tT]",
         r"d \( @(?: \( t \))? \) / d t",
         r"\(? d / d t \)? [(\[]? @(?: \( t \))? [)\]]?",
-        r"d@_?dt",
+        r"d@_dt",
+        r"d@dt",
         r"(?:diff|Derivative)\( @(?: \( t \))? , t \)",
     )
 ]

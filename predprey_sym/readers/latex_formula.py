@@ -280,14 +280,15 @@ class _Converter:
     def applied(self, word: str) -> list[Token]:
         base = self.match(r"_\s*(?:\{\s*(10|2|e)\s*\}|(2|e))") if word == "log" else None
         word += (base[1] or base[2]).strip("e") if base else ""
-        if word != "exp" and (power := self.match(r"\^\s*(?:\{\s*(\d)\s*\}|(\d))")):
-            return self.made("(", self.applied(word), ")", "**", power[1] or power[2])
+        power = self.match(r"\^\s*(?:\{\s*(\d)\s*\}|(\d))") if word != "exp" else None
         if self.peek() in BRACKETS:
-            return self.made(word, "(", self.group(), ")")
-        inside = self.operand() if self.peek() else []
-        if not inside or self.peek().isalnum() or self.peek()[1:] in GREEK_NAMES:
-            raise self.error(f"how far does the argument of {word} reach? Put it in brackets")
-        return self.made(word, "(", inside, ")")
+            inside = self.group()
+        else:
+            inside = self.operand() if self.peek() else []
+            if not inside or self.peek().isalnum() or self.peek()[1:] in GREEK_NAMES:
+                raise self.error(f"how far does the argument of {word} reach? Put it in brackets")
+        value = self.made(word, "(", inside, ")")
+        return self.made("(", value, ")", "**", power[1] or power[2]) if power else value
 
     def stem(self) -> str:
         start, lexeme = self.position, self.peek()

@@ -179,19 +179,34 @@ class _Reader:
         )
         return any(f"{word.replace('_', '')}(" in text for text in texts)
 
-    def is_introduced(self, clause: Clause) -> bool:
-        """Whether a clause stands with the system, or in the sentence that explains it."""
+    def prose_before(self, clause: Clause) -> str | None:
+        """The words between the system and a clause; None if the clause stands with the system."""
         first, last = self.equations[0].unit, self.equations[-1].unit
         if not self.latex or first <= clause.unit <= last:
-            return True
+            return None
         low, high = (last, clause.unit) if clause.unit > last else (clause.unit - 1, first)
-        prose = "".join({c.unit: c.lead for c in self.everything if low < c.unit <= high}.values())
-        return (
+        return "".join({c.unit: c.lead for c in self.everything if low < c.unit <= high}.values())
+
+    def is_explained(self, clause: Clause) -> bool:
+        """Whether a clause stands with the system, or in the sentence that explains it."""
+        prose = self.prose_before(clause)
+        return prose is None or (
             len(prose) < 400
             and bool(_INTRODUCES.search(prose))
-            and not _SPECIALISES.search(prose)
             and not re.search(r"\b(?:if|when|at)\b[^.]*$", clause.lead)
         )
+
+    def is_introduced(self, clause: Clause) -> bool:
+        return self.is_explained(clause) and not _SPECIALISES.search(
+            self.prose_before(clause) or ""
+        )
+
+    def special_cases(self, spec: Spec) -> Iterator[str]:
+        """One word of prose can turn a definition into a special case, so that choice is reported."""
+        for clause, (word, formal) in self.heads:
+            free = word in spec.parameters and word not in dict(spec.values) and not formal
+            if free and self.is_explained(clause) and not self.is_introduced(clause):
+                yield f"line {clause.line}: the equality for '{word}' is taken as a special case, so '{word}' stays a parameter"
 
     def definitions(self, equations: dict[str, Node]) -> tuple[dict[str, Node], dict[str, Clause]]:
         nearby = {
@@ -276,10 +291,9 @@ class _Reader:
             f"line {c.line}: the equality that starts {c.left[:30]!r} is not read as part of the model"
             for c in unread
         ][:10]
+        spec = self.with_numbers(spec, numbers, clauses)
         return Document(
-            self.source,
-            self.with_numbers(spec, numbers, clauses),
-            warnings=(*warnings, *lost_products(spec)),
+            self.source, spec, warnings=(*warnings, *self.special_cases(spec), *lost_products(spec))
         )
 
     def with_numbers(
