@@ -34,7 +34,7 @@ from ..algebra.matrices import (
     diagonal_blocks,
     submatrix,
 )
-from ..algebra.poly import NEG, NIL, NONNEG, UNIT, Rat, rat, total
+from ..algebra.poly import ANY, NEG, NIL, NONNEG, UNIT, Rat, Var, rat, total
 from ..language.arithmetic import Complex, square_root
 
 
@@ -45,6 +45,11 @@ class Factor:
         self.a, self.known_stable = list(coefficients), known_stable
         self.degree = len(self.a) - 1
         self.hurwitz = cache(self._hurwitz)
+
+    @classmethod
+    def named(cls, labels: Sequence[str]) -> Factor:
+        """The polynomial whose coefficients, after the leading 1, are these names."""
+        return cls([UNIT, *(rat(Var(label, ANY)) for label in labels)])
 
     def _hurwitz(self, order: int) -> Rat:
         def entry(i: int, j: int) -> Rat:
@@ -69,20 +74,22 @@ class Factor:
     def stable(self) -> Formula:
         return TRUE if self.known_stable else all_of(map(positive, self.tests))
 
+    def lienard_chipart(self, second: int) -> Formula:
+        """Stability by the last coefficient, every other one from a[second], and half the minors."""
+        n = self.degree
+        coefficients = [self.a[k] for k in (n, *range(second, 0, -2))]
+        return all_of(map(positive, [*coefficients, *map(self.hurwitz, range(n - 1, 0, -2))]))
+
     @cached_property
     def lemmas(self) -> Formula:
         """Each textbook form of the criterion gives every sign: with this, logic alone links them."""
         n = self.degree
         if not 3 <= n <= 5 or self.known_stable:
             return TRUE
-        signs = {k: positive(self.a[k]) for k in range(1, n + 1)}
-        minors = {k: positive(self.hurwitz(k)) for k in range(1, n)}
-        forms = [[signs[n], *minors.values()]]
-        for first in (n - 1, n - 2):
-            kept = [signs[n], *(signs[k] for k in range(first, 0, -2))]
-            forms.append([*kept, *(minors[k] for k in range(n - 1, 0, -2))])
-        everything = all_of([*signs.values(), *minors.values()])
-        return all_of(~all_of(form) | everything for form in forms)
+        minors = all_of(positive(self.hurwitz(k)) for k in range(1, n))
+        forms = [positive(self.a[n]) & minors, *map(self.lienard_chipart, (n - 1, n - 2))]
+        everything = all_of(map(positive, self.a[1:])) & minors
+        return all_of(~form | everything for form in forms)
 
     @cached_property
     def growing(self) -> Truth:

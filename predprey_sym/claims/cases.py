@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import product
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, solve
-from ..algebra.formula import FALSE, TRUE, Formula, Truth, all_of, any_of
+from ..algebra.formula import FALSE, TRUE, Formula, Truth, all_of, any_of, is_contradiction
 from ..algebra.kernels import Deferred
 from ..algebra.poly import Rat
 from ..algebra.shortening import shortened
@@ -32,6 +32,7 @@ from .meaning import Meaning
 
 # A border with more terms than this is named in words.
 _LONGEST_BORDER = 120
+_LONG = 100
 Oracle = Callable[[Node], Truth]
 
 
@@ -125,6 +126,15 @@ class Case:
         failure = second.truth(implication.conclusion, False)
         context &= Truth.exactly(all_of([*first.needs, *second.needs]))
         return Lowered(context, hypothesis, failure, first, second)
+
+    @cached_property
+    def holds_by_logic(self) -> bool:
+        """Whether the claim only restates Routh-Hurwitz, in polynomials too long to reason about."""
+        counter = self.lowered.counter.maybe
+        if counter.size < _LONG or not self.hyperbolic:
+            return False
+        factors = (f for key in self.hyperbolic for f in self.sites[key].spectrum_within.factors)
+        return is_contradiction(counter & all_of(f.lemmas for f in factors))
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..algebra.decide import GLANCE, impossible
-from ..algebra.formula import all_of, nonzero, positive
-from ..algebra.poly import ANY, UNIT, ZERO, Rat, Var, rat
+from ..algebra.formula import nonzero
+from ..algebra.poly import ZERO, Rat, rat
 from ..analysis.linear import Factor
 from ..errors import OutOfReach
 from ..language.phrasing import Phrasing
@@ -158,10 +158,7 @@ def _by_routh_hurwitz(subject: Node, size: int) -> Iterator[Repair]:
     """The exact condition in the coefficients, for when it is too long to write out."""
     if 2 <= size <= 5:
         labels = [f"c{k}" for k in range(1, size + 1)]
-        generic = Factor([UNIT, *(rat(Var(label, ANY)) for label in labels)])
-        kept = [generic.a[k] for k in range(size, 0, -2)]
-        kept += [generic.hurwitz(k) for k in range(size - 1, 0, -2)]
-        condition = Phrasing().condition(all_of(map(positive, kept)))
+        condition = Phrasing().condition(Factor.named(labels).lienard_chipart(size - 2))
         polynomial = call("charpoly", subject.args[0])
         entries = {c: Node("index", (polynomial, number(k))) for k, c in enumerate(labels, 2)}
         yield Node("iff", (subject, condition.subs(entries))), None
@@ -221,8 +218,8 @@ class Corrector:
             about_values or subject == hypothesis and hypothesis.is_call(*LOCAL_PREDICATES[5:])
         ):
             yield from self._part_by_part(hypothesis, conclusion)
-        bounded = statement.op in ("if", "iff") and subject.mentions(*BORDERED)
-        moved = moved_bound(self.claim, subject, condition) if bounded else iter(())
+        has_border = statement.op in ("if", "iff") and subject.mentions(*BORDERED)
+        moved = moved_bound(self.claim, subject, condition) if has_border else iter(())
         with suppress(OutOfReach):
             equation = any(
                 part.op == "or" or part.text in ("==", "~=") for part in subject.conjuncts

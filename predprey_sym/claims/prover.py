@@ -8,17 +8,7 @@ from itertools import islice
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, impossible, solve
 from ..algebra.elimination import linear_step
-from ..algebra.formula import (
-    NO,
-    UNKNOWN,
-    YES,
-    Formula,
-    Truth,
-    all_of,
-    is_contradiction,
-    nonzero,
-    zero,
-)
+from ..algebra.formula import NO, UNKNOWN, YES, Formula, Truth, all_of, nonzero, zero
 from ..algebra.kernels import kernels_of
 from ..algebra.points import Point
 from ..algebra.poly import ZERO, Rat
@@ -45,7 +35,7 @@ from .trials import GLOBAL_WORDS, trial_points
 _PRECEDENCE = (REFUTED, UNDECIDED, SUPPORTED, PROVED, VACUOUS)
 # With this many trials left open, the claim can no longer be supported.
 _MOST_OPEN = 8
-_LONG, _UNWIELDY = 100, 1000
+_UNWIELDY = 1000
 
 
 @dataclass(frozen=True)
@@ -195,7 +185,7 @@ class Prover:
             *lowered.of_hypothesis.beyond.certificates,
             *lowered.of_conclusion.beyond.certificates,
         )
-        if _by_logic(case) or (
+        if case.holds_by_logic or (
             solve(counter.surely, GLANCE).point is None and solve(counter.maybe, effort).impossible
         ):
             example = solve(premise.surely, effort).point
@@ -222,7 +212,7 @@ class Prover:
         """Where what is left open lies on equations in the parameters, solve those and start again."""
         system, remainder = case.system, case.lowered.counter.maybe
         constants = {*system.constants.values(), *system.starts}
-        equations = [
+        equations = (
             Rat(p)
             for a in remainder.atoms()
             for p in a.factors
@@ -230,7 +220,7 @@ class Prover:
             # Two weak inequalities can make an equation.
             if a.signs == ZERO
             or (a.signs & ZERO and impossible(remainder & nonzero(Rat(p)), GLANCE))
-        ]
+        )
         steps = {g: linear_step(zero(g), True, constants) for g in islice(equations, 8)}
         solvable = {
             g: step
@@ -315,15 +305,6 @@ class Prover:
         if agreed >= max(0.8 * len(seen), 5 if case.system.parameters else 1):
             return replace(undecided, verdict=SUPPORTED, tried=agreed)
         return undecided
-
-
-def _by_logic(case: Case) -> bool:
-    """Whether the claim only restates Routh-Hurwitz, in polynomials too long to reason about."""
-    counter = case.lowered.counter.maybe
-    if counter.size < _LONG or not case.hyperbolic:
-        return False
-    factors = (f for key in case.hyperbolic for f in case.sites[key].spectrum_within.factors)
-    return is_contradiction(counter & all_of(f.lemmas for f in factors))
 
 
 def _at_time(implication: Implication, point: Point) -> Implication:

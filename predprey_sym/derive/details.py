@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..algebra.decide import GLANCE, impossible
-from ..algebra.poly import ANY, NIL, UNIT, Rat, Var, rat
+from ..algebra.poly import ANY, NIL, Rat, Var, rat
 from ..analysis.invasion import invasion_rates, reproduction_numbers
 from ..analysis.linear import Factor, Spectrum
 from ..analysis.sites import Site
@@ -106,7 +106,7 @@ def _compact(entry: Entry, site: Site) -> Compact | None:
         return None
     charpoly = entry.charpoly or _charpoly_in_entries(site)
     labels = coefficient_names(spec)
-    generic, phrasing = Factor([UNIT, *(rat(Var(label, ANY)) for label in labels)]), Phrasing()
+    generic, phrasing = Factor.named(labels), Phrasing()
     hopf = phrasing.condition(generic.hopf.surely) if generic.hopf.exact else None
     return Compact(
         tuple(zip(labels, charpoly.args[1:], strict=True)),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
-from ..algebra.poly import ANY, NIL, UNIT, Rat, Var, rat
+from ..algebra.poly import NIL, Rat
 from ..analysis.linear import Factor
 from ..claims.cases import Case
 from ..errors import OutOfReach
@@ -51,7 +51,7 @@ def _routh_hurwitz(
     alone: bool,
     spare: Mapping[str, Node],
 ) -> Iterator[Remark]:
-    phrasing, generic = Phrasing(), [UNIT, *(rat(Var(label, ANY)) for label in labels)]
+    phrasing, generic = Phrasing(), Factor.named(labels).a
     lead = (
         "Name the coefficients of the polynomial, after the leading 1:"
         if alone

@@ -9,7 +9,7 @@ from dataclasses import replace
 from ..errors import InputError
 from .clauses import STRAY_COMMA, Clause, refusal_of, split_at, top_level, without_number
 from .latex_formula import latex_name
-from .latex_notation import without_noise
+from .latex_notation import blank, without_noise
 
 _MOST_EXPANSIONS = 50_000
 _DISPLAYS = "equation|align|alignat|flalign|eqnarray|gather|multline|displaymath|math|dmath|IEEEeqnarray|empheq|numcases|subnumcases"
@@ -42,7 +42,7 @@ _PRIME = r"'|′|\^\{?\\prime\}?|\^\{'\}"
 
 
 def _blanked(match: re.Match[str]) -> str:
-    return re.sub(r"[^\n]", " ", match.group())
+    return blank(match.group())
 
 
 def _argument(text: str, position: int) -> tuple[str, int]:

@@ -59,13 +59,13 @@ REFUSED_COMMANDS = {
 }  # fmt: skip
 
 
+def blank(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
+
+
 def without_noise(text: str) -> str:
     """Spacing, sizes and labels blanked out, so that positions and lines stay as they were."""
-
-    def blank(part: str | None) -> str:
-        return re.sub(r"[^\n]", " ", part or "")
-
-    text = _CAPTIONED.sub(lambda m: blank(m[1]) + m[2] + blank(m[3]), text)
+    text = _CAPTIONED.sub(lambda m: blank(m[1]) + m[2] + blank(m[3] or ""), text)
     return _NOISE.sub(lambda m: m.group() if m.group() == "\\\\" else blank(m.group()), text)
 
 
