@@ -1,27 +1,31 @@
 """Validated integration: Taylor's method on balls, for a system whose numbers are all given.
 
-The error is carried as a radius in the maximum norm, which grows no faster than the logarithmic norm
-of the Jacobian allows (Dahlquist). High precision pays for the pessimism of that bound.
+The set of states is carried as a box in a frame that turns with the flow (Lohner's QR method), so that it
+shrinks where solutions do. Nedialkov, Jackson and Corliss, Appl. Math. Comput. 105 (1999), survey it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from flint import arb, arb_series, ctx, fmpq
+from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
 from ..errors import OutOfReach
 from . import numbers
-from .extensions import Deferred, Exp, Extension, Log, Root, diff, extensions_of
+from .extensions import Deferred, diff, exp, substitute
 from .formula import Formula
 from .points import truth_from_signs
-from .poly import ANY, Poly, Rat, Var
+from .poly import ANY, Poly, Rat, Var, rat
+from .taylor import Program, coefficients, sensitivities
 
-_ORDER, _BITS, _MOST_STEPS = 24, 256, 1500
+BITS = 128
+_ORDER, _MOST_STEPS, _MOST_RETRIES = 16, 12_000, 30
+# The relative error of one step, in bits: where digits are asked for, and where only the outcome is.
+FINE, COARSE = 56, 36
 
 
 @dataclass(frozen=True)
@@ -45,134 +49,178 @@ class Problem:
     def jacobian(self) -> list[list[Rat]]:
         return [[numbers.reduced(diff(f, x)) for x in self.states] for f in self.field]
 
+    def chart(self, start: Sequence[Any]) -> Chart:
+        """In logarithms, a species that all but dies out is followed as closely as any other."""
+        pairs = zip(self.states, self.field, start, strict=True)
+        return _chart(self, tuple(x0 > 0 and not f.num.coefficients(x)[0] for x, f, x0 in pairs))
+
+
+class Chart:
+    """The problem with the logarithms of some states in their place."""
+
+    def __init__(self, problem: Problem, logged: tuple[bool, ...]) -> None:
+        self.problem, self.logged = problem, logged
+        pairs = list(zip(problem.states, logged, strict=True))
+        names = [Var(x.name, ANY, tag="~log") if is_log else x for x, is_log in pairs]
+        back = {x: exp(rat(u)) for x, u in zip(problem.states, names, strict=True) if x != u}
+        field = [
+            substitute(f / rat(x) if is_log else f, back)
+            for f, (x, is_log) in zip(problem.field, pairs, strict=True)
+        ]
+        with ctx.workprec(BITS):
+            self.field = Program(names, field)
+            self.jacobian = Program(names, [diff(f, u) for f in field for u in names])
+
+    def place(self, state: Sequence[Any]) -> list[Any]:
+        return [x.log() if is_log else x for x, is_log in zip(state, self.logged, strict=True)]
+
+    def state(self, place: Sequence[Any]) -> list[Any]:
+        return [u.exp() if is_log else u for u, is_log in zip(place, self.logged, strict=True)]
+
+    def speeds_on(self, box: Sequence[Any]) -> list[Any]:
+        """Raises ValueError unless the problem is defined throughout this box of the chart."""
+        if not self.problem.is_defined_on(self.state(box)):
+            raise ValueError
+        return [series[0] for series in self.field([[u] for u in box], 1)]
+
+    def sizes(self, box: Sequence[Any]) -> list[Any]:
+        """What an error in each coordinate is measured against."""
+        floor = max(abs(u).upper() for u in box) / 2**16 + arb(2) ** -200
+        pairs = zip(box, self.logged, strict=True)
+        return [arb(1) if is_log else abs(u).upper() + floor for u, is_log in pairs]
+
+
+_chart = lru_cache(maxsize=50)(Chart)
+
 
 @dataclass(frozen=True)
 class Enclosure:
+    """At `time`, each solution is at centre + frame*offsets in the chart, for some of these offsets."""
+
+    chart: Chart
     time: Any
-    state: list[Any]
+    centre: Any
+    frame: Any
+    offsets: Any
+
+    @cached_property
+    def box(self) -> list[Any]:
+        """It holds them, and the centre too."""
+        with ctx.workprec(BITS):
+            spread = (self.frame * self.offsets).entries()
+            return [c + e.union(0) for c, e in zip(self.centre.entries(), spread, strict=True)]
+
+    @property
+    def state(self) -> list[Any]:
+        with ctx.workprec(BITS):
+            return self.chart.state(self.box)
+
+    @staticmethod
+    def of(problem: Problem, state: Sequence[Any]) -> Enclosure:
+        size, chart = len(state), problem.chart(state)
+        with ctx.workprec(BITS):
+            box = chart.place(state)
+        return Enclosure(
+            chart,
+            fmpq(0),
+            arb_mat(size, 1, [u.mid() for u in box]),
+            arb_mat([[int(i == j) for j in range(size)] for i in range(size)]),
+            arb_mat(size, 1, [arb(0, u.rad()) for u in box]),
+        )
 
 
-@contextmanager
-def _series_length(length: int) -> Iterator[None]:
-    earlier, ctx.cap = ctx.cap, length
-    try:
-        with ctx.workprec(_BITS):
-            yield
-    finally:
-        ctx.cap = earlier
-
-
-def _on_series(value: Rat, known: dict[Var, Any]) -> Any:
-    def of(poly: Poly) -> Any:
-        result = arb_series([])
-        for powers, coefficient in poly.terms():
-            term = arb_series([arb(coefficient)])
-            for var, exponent in zip(poly.vars, powers, strict=True):
-                for _ in range(exponent):
-                    term = term * known[var]
-            result = result + term
-        return result
-
-    for extension in extensions_of(value.vars):
-        if extension not in known:
-            known[extension] = _extension_on_series(
-                extension, [_on_series(arg, known) for arg in extension.args]
-            )
-    return of(value.num) / of(value.den) if value.den.vars else of(value.num)
-
-
-def _extension_on_series(extension: Extension, args: list[Any]) -> Any:
-    if not extension.free:
-        return arb_series([numbers.ball(Rat(Poly.variable(extension)))])
-    if isinstance(extension, Exp):
-        return args[0].exp()
-    logarithm = args[0].log() if isinstance(extension, Root) else (args[0] * args[0]).log() / 2
-    if isinstance(extension, Log):
-        return logarithm
-    return (logarithm / args[1] if isinstance(extension, Root) else logarithm * args[1]).exp()
-
-
-def _taylor(problem: Problem, state: Sequence[Any]) -> list[list[Any]]:
-    """The Taylor coefficients of the solutions through `state`, by Picard's iteration."""
-    series = [[x] for x in state]
-    for length in range(1, _ORDER + 1):
-        with _series_length(length):
-            known = {x: arb_series(c) for x, c in zip(problem.states, series, strict=True)}
-            for coefficients, f in zip(series, problem.field, strict=True):
-                coefficients.append(_on_series(f, known)[length - 1] / length)
-    return series
-
-
-def _horner(coefficients: Sequence[Any], at: Any) -> Any:
-    result = arb(0)
-    for c in reversed(coefficients):
-        result = result * at + c
+def _horner(terms: Sequence[Any], at: Any) -> Any:
+    result = terms[-1]
+    for term in reversed(terms[:-1]):
+        result = result * at + term
     return result
 
 
-def _step(
-    problem: Problem, centre: list[Any], radius: Any, series: list[list[Any]], h: Any
+def _swept(terms: Sequence[Any], h: Any) -> Any:
+    """The range of a polynomial from 0 to h."""
+    middle, *rest = arb_poly(list(terms))(arb_poly([h / 2, h / 2])).coeffs() or [arb(0)]
+    return middle + arb(0, sum(map(abs, rest), arb(0)).upper())
+
+
+def _remainders(
+    chart: Chart, series: list[list[Any]], h: Any, bits: int
 ) -> tuple[list[Any], Any] | None:
-    span = arb(0).union(arb(h))
-    swept = [_horner(c[:-1], span) for c in series]
-    margins = [
-        s.rad() / 8 + abs(x) * arb(2) ** -60 + 64 * radius + arb(2) ** -200
-        for s, x in zip(swept, centre, strict=True)
+    """What the polynomials leave out after a time h, and its ratio to what is allowed.
+
+    If that ratio is at most 1, no solution can reach the side of the box on which they were found.
+    """
+    swept = [_swept(terms, h) for terms in series]
+    margins = [(size * arb(2) ** -bits).mid() for size in chart.sizes(swept)]
+    box = [s + arb(0, 2 * m) for s, m in zip(swept, margins, strict=True)]
+    if not chart.problem.is_defined_on(chart.state(box)):
+        return None
+    found = [terms[-1] * h**_ORDER for terms in coefficients(chart.field, box, _ORDER)]
+    ratios = [abs(r) / m for r, m in zip(found, margins, strict=True)]
+    return (found, max(r.upper() for r in ratios)) if all(r.is_finite() for r in ratios) else None
+
+
+def _orthonormal(matrix: Any, offsets: Any) -> Any:
+    """Nearly orthonormal columns, the first along the longest edge of the set. Any frame would be right."""
+    columns = [arb_mat([[x.mid()] for x in column]) for column in matrix.transpose().tolist()]
+    edges = [
+        ((c.transpose() * c)[0, 0] * (r.rad() + arb(2) ** -300) ** 2).mid()
+        for c, r in zip(columns, offsets.entries(), strict=True)
     ]
-    box = [s + arb(0, m.upper()) for s, m in zip(swept, margins, strict=True)]
-    if not problem.is_defined_on(box):
-        return None
-    remainders = [c[-1] * arb(h) ** _ORDER for c in _taylor(problem, box)]
-    place = dict(zip(problem.states, box, strict=True))
-    rows = [[numbers.ball(entry, place) for entry in row] for row in problem.jacobian]
-    growth = arb(0)
-    for i, row in enumerate(rows):
-        growth = growth.max(
-            sum((e if i == j else abs(e) for j, e in enumerate(row)), arb(0)).upper()
-        )
-    radius = (radius * (growth * h).exp()).upper()
-    # Neither the central solution nor its neighbours can reach the side of the box.
-    if not all(
-        abs(r) + radius < m / 2 and abs(r) < (abs(x) + 1) * arb(2) ** -50
-        for r, m, x in zip(remainders, margins, centre, strict=True)
-    ):
-        return None
-    ends = [_horner(c[:-1], arb(h)) + r for c, r in zip(series, remainders, strict=True)]
-    return [end.mid() for end in ends], (radius + max(end.rad() for end in ends)).upper()
+    found: list[Any] = []
+    for j in sorted(range(len(columns)), key=lambda j: -edges[j]):
+        column = columns[j]
+        for earlier in found:
+            column -= earlier * (earlier.transpose() * column)[0, 0]
+        found.append((column / (column.transpose() * column)[0, 0].sqrt()).mid())
+    return arb_mat([column.entries() for column in found]).transpose()
 
 
-def enclosures(problem: Problem, until: Any = None) -> Iterator[Enclosure]:
-    """Boxes that hold the solution at rising times, for as long as they stay useful."""
-    with ctx.workprec(_BITS):
-        start = [numbers.ball(x) for x in problem.initial]
-    centre, radius, now, h = (
-        [x.mid() for x in start],
-        max(x.rad() for x in start),
-        fmpq(0),
-        fmpq(1, 16),
-    )
+def _step(now: Enclosure, h: Any, bits: int) -> tuple[Enclosure, Any]:
+    """The set after a time of at most h, and the step to try next. Raises ValueError if there is none."""
+    field, jacobian = now.chart.field, now.chart.jacobian
+    series = coefficients(field, now.box, _ORDER - 1)
+    for _ in range(_MOST_RETRIES):
+        found = None
+        with suppress(ValueError):
+            found = _remainders(now.chart, series, arb(h), bits)
+        # The remainder grows like a higher power than the order, as the box grows too.
+        gain = arb(0.5) if found is None else (found[1] * 4 + 2**-20) ** (-1 / arb(2 * _ORDER))
+        with ctx.workprec(12):
+            following = (arb(h) * gain.max(0.25)).mid().fmpq()
+        if found is not None and found[1] <= 1:
+            break
+        h = following
+    else:
+        raise ValueError
+    assert found is not None
+    central = coefficients(field, now.centre.entries(), _ORDER - 1)
+    ends = arb_mat([[_horner(c, arb(h)) + r] for c, r in zip(central, found[0], strict=True)])
+    moved = _horner(sensitivities(jacobian, series, _ORDER), arb(h)) * now.frame
+    frame = _orthonormal(moved, now.offsets)
+    back = frame.inv()
+    offsets = (back * moved) * now.offsets + back * (ends - ends.mid())
+    return Enclosure(now.chart, now.time + h, ends.mid(), frame, offsets), following
+
+
+def followed(now: Enclosure, until: Any = None, bits: int = FINE) -> Iterator[Enclosure]:
+    """Sets that hold the same solutions at rising times, for as long as they stay useful."""
+    h = fmpq(1, 64)
     for _ in range(_MOST_STEPS):
-        with ctx.workprec(_BITS):
+        with ctx.workprec(BITS):
             try:
-                series = _taylor(problem, centre)
+                now, h = _step(now, h if until is None else min(h, until - now.time), bits)
             except (ValueError, ZeroDivisionError):
                 return
-            for _ in range(40):
-                h = h if until is None else min(h, until - now)
-                try:
-                    if found := _step(problem, centre, radius, series, h):
-                        break
-                except (ValueError, ZeroDivisionError):
-                    pass
-                h /= 2
-            else:
-                return
-            (centre, radius), now = found, now + h
-            state = [x + arb(0, radius) for x in centre]
-            h = (arb(h) * 1.25).mid().fmpq()
-        yield Enclosure(now, state)
-        if now == until or not radius < max(abs(x).upper() for x in centre) / 100:
+            size = max(now.chart.sizes(now.box))
+        yield now
+        if now.time == until or not all(100 * u.rad() < size for u in now.box):
             return
+
+
+def enclosures(problem: Problem, until: Any = None, bits: int = FINE) -> Iterator[Enclosure]:
+    with ctx.workprec(BITS):
+        start = Enclosure.of(problem, [numbers.ball(x) for x in problem.initial])
+    return followed(start, until, bits)
 
 
 @lru_cache(maxsize=20)
@@ -190,15 +238,20 @@ class _Enclosed(Deferred):
         return self.enclosure
 
 
+def enclosed(enclosure: Any, label: str) -> Rat:
+    """A number that is known only to lie in this ball. `label` tells it from every other."""
+    extension = _Enclosed.of(signs=ANY, label=label)
+    extension.enclosure = enclosure
+    return Rat(Poly.variable(extension))
+
+
 def flow_value(problem: Problem, index: int, time: Rat) -> Rat:
     """One state at a rational time. Raises OutOfReach unless the solution is shown to last till then."""
     if not time:
         return problem.initial[index]
     if time.number is None or time.number < 0:
         raise OutOfReach("the solution can be enclosed only at a rational time")
-    extension = _Enclosed.of(signs=ANY, label=f"{problem}{index}@{time}")
     state = _state_at(problem, time)
     if state is None:
         raise OutOfReach("the validated integration did not reach that time")
-    extension.enclosure = state[index]
-    return Rat(Poly.variable(extension))
+    return enclosed(state[index], f"{problem}{index}@{time}")

@@ -20,7 +20,7 @@ from ..kernel.implications import Implication
 from ..kernel.judge import apart_from, may_fix_time
 from ..kernel.proofs import Choice, Closure
 from ..kernel.system import TIME, system_of
-from ..kernel.words import GLOBAL_WORDS
+from ..kernel.words import GLOBAL_WORDS, LIMITS
 from ..search.lemmas import (
     denying_limit,
     with_global_lemmas,
@@ -104,7 +104,7 @@ class Attempts:
             return found
         if (
             case.system.has_numbers
-            and case.implication.whole.mentions("limit")
+            and case.implication.whole.mentions(*LIMITS)
             and (found := self._by_limit_sets(case))
         ):
             return found
@@ -238,7 +238,7 @@ class Attempts:
         holds = probe_at(case, point, experiment=True).holds(implication.conclusion)
         values = values_at(case.system, point, implication.uses_start)
         # Where simulation cannot find a limit, a validated integration will not either.
-        hopeless = holds is None and implication.whole.mentions("limit")
+        hopeless = holds is None and implication.whole.mentions(*LIMITS)
         if holds or hopeless or any(x.number is None for x in values.values()):
             return holds
         if TIME in point and implication.whole.follows_solution and may_fix_time(implication):

@@ -13,7 +13,7 @@ from ..algebra.smt import logged_proofs
 from ..errors import Disagreement, InputError, OutOfReach
 from ..kernel.implications import is_existential
 from ..kernel.judge import PROVED, REFUTED, SUPPORTED, UNCHECKED, UNDECIDED, VACUOUS
-from ..kernel.words import GLOBAL_WORDS, ORBIT_PREDICATES
+from ..kernel.words import GLOBAL_WORDS, LIMITS, ORBIT_PREDICATES
 from ..language.records import Claim
 from ..language.syntax import Node
 from ..language.text import as_text
@@ -213,7 +213,7 @@ def _stages(
     ):
         # The search skipped the numerical confirmation, which raises if it disagrees.
         confirmed = Prover(
-            claim.saying(nearest[0]), quick=nearest[0].mentions("limit"), validates=True
+            claim.saying(nearest[0]), quick=nearest[0].mentions(*LIMITS), validates=True
         ).decide()
         border = border_of(confirmed.cases)
         yield (

@@ -14,7 +14,7 @@ from ..algebra.shortening import shortened
 from ..errors import OutOfReach
 from ..kernel.cases import Case
 from ..kernel.implications import implications
-from ..kernel.words import ORBIT_PREDICATES
+from ..kernel.words import ORBIT_PREDICATES, PERSISTENCE
 from ..language.records import Claim
 from ..language.syntax import FALSE_NODE, Node, conjunction, disjunction
 from ..search.lyapunov import self_limiting
@@ -110,11 +110,11 @@ def likely_condition(claim: Claim, node: Node) -> Node | None:
 def _suggested(case: Case, node: Node) -> Formula:
     if case.meaning().is_about_missing(node):
         return _truth(case, node).surely
-    if node.is_call("limit_cycle", "unique_limit_cycle"):
+    if node.is_call("limit_cycle", "unique_limit_cycle") and node.args:
         return case.sites[node.args[0].text].within.spectrum.repelling
     if node.is_call("globally_stable"):
         return _truth(case, node).maybe & case.sites[node.args[0].text].within.spectrum.stable
-    if node.is_call("persistent"):
+    if node.is_call(*PERSISTENCE):
         return _truth(case, node).maybe.mapped(
             lambda a: product_atom(map(Rat, a.factors), a.signs & ~ZERO)
         )

@@ -18,7 +18,7 @@ from ..errors import Disagreement
 from ..kernel.cases import Case
 from ..kernel.sites import picked_by
 from ..kernel.system import TIME, System
-from ..kernel.words import COUNTING
+from ..kernel.words import COUNTING, LIMITS
 from ..language.syntax import Node, number
 from ..language.text import as_text
 from ..search.rest_points import RestPoints, rest_points
@@ -132,7 +132,7 @@ def accepts_witness(case: Case, point: Point) -> bool:
     if verdict is None:
         from ..numeric.probe import Unavailable
 
-        outside_limits = conclusion.rewritten(lambda n: number(0) if n.is_call("limit") else None)
+        outside_limits = conclusion.rewritten(lambda n: number(0) if n.is_call(*LIMITS) else None)
         try:
             for part in outside_limits.walk():
                 if part.op == "at":

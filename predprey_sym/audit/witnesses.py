@@ -19,7 +19,15 @@ from ..errors import OutOfReach
 from ..kernel.cases import Case
 from ..kernel.proofs import Basis
 from ..kernel.rivals import RIVAL, exits, rivals
-from ..kernel.words import COUNTING, LOCAL_PREDICATES, ORBIT_PREDICATES, spoken_of
+from ..kernel.words import (
+    COUNTING,
+    LIMITS,
+    LOCAL_PREDICATES,
+    ORBIT_PREDICATES,
+    PERSISTENCE,
+    spoken_of,
+    term_of,
+)
 from ..language.arithmetic import Undefined
 from ..language.decimals import decimal
 from ..language.records import Assignments
@@ -114,7 +122,7 @@ class Witness:
         shown = [*spec.parameters, *(s for s in spec.symbols if s in mentioned)]
         shown += spec.states if implication.uses_states else ()
         shown += [f"{x}(0)" for x in spec.states] if implication.uses_start else ()
-        timeless = implication.whole.rewritten(lambda n: number(0) if n.is_call("limit") else None)
+        timeless = implication.whole.rewritten(lambda n: number(0) if n.is_call(*LIMITS) else None)
         shown += ["t"] if "t" in timeless.names or any(v.name == "t" for v in self.point) else ()
         values = {key: known[key] for key in (*shown, *(k for k in known if "." in k))}
         if rival := self.rival:
@@ -148,7 +156,7 @@ class Witness:
     def rival(self) -> tuple[Rat, ...] | None:
         """An equilibrium that stands in the way of global stability or persistence."""
         for leaf, upright in leaves(self.case.implication.conclusion):
-            if upright and leaf.is_call("globally_stable", "persistent") and not self._lacks(leaf):
+            if upright and leaf.is_call("globally_stable", *PERSISTENCE) and not self._lacks(leaf):
                 apart = self.case.sites[leaf.args[0].text] if leaf.args else None
                 return self._located(
                     [
@@ -176,18 +184,18 @@ class Witness:
         meaning = self.case.lowered.of_conclusion.aside()
         with suppress(OutOfReach, Undefined, ZeroDivisionError):
             meaning.chosen = {}
-            if not node.is_call("limit", "lyapunov_coefficient"):
+            if not ((term := term_of(node)) and term.pieces):
                 return exact_or_rounded(self._at(meaning.value(node)), digits)
-            for guard, value in meaning.pieces(node):
+            for guard, value, _ in meaning.pieces(node):
                 if self._is_true(guard):
                     if isinstance(value, Infinite):
                         return name("oo") if value.sign > 0 else negated(name("oo")), True
                     return exact_or_rounded(self._at(Complex(value)), digits)
         with suppress(Unavailable, ArithmeticError, RuntimeError):
-            value = probe_at(self.case, self.point, experiment=node.mentions("limit")).value(node)
+            value = probe_at(self.case, self.point, experiment=node.mentions(*LIMITS)).value(node)
             # A simulated limit this small is a species dying out slowly.
             return rounded(
-                0 if node.is_call("limit") and abs(value) < 1e-6 else value,
+                0 if node.is_call(*LIMITS) and abs(value) < 1e-6 else value,
                 min(digits, _SIMULATED_DIGITS),
             ), False
         return None
@@ -309,16 +317,16 @@ class Witness:
                 )
             else:
                 yield say("", shows=compare(call("count", leaf.args[0]), "==", number(0)))
-        elif leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
+        elif leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES) and leaf.args:
             yield say("", shows=self._equation(call("eigenvalues", leaf.args[0])))
             if leaf.is_call("supercritical", "subcritical"):
                 yield say("", shows=self._equation(call("lyapunov_coefficient", leaf.args[0])))
-        if leaf.is_call("globally_stable", "persistent") and self.rival:
+        if leaf.is_call("globally_stable", *PERSISTENCE) and self.rival:
             yield say(
                 "Some positive solutions end at the equilibrium",
                 shows=exact_or_rounded([Complex(c) for c in self.rival])[0],
             )
-        if leaf.is_call("positive", "persistent") and (
+        if leaf.is_call("positive", *PERSISTENCE) and (
             found := self._located(exits(self.case.system))
         ):
             yield say(

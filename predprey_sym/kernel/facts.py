@@ -46,6 +46,29 @@ class Persistent(Fact):
 
 
 @dataclass(frozen=True)
+class Absorbed(Fact):
+    """They are bounded, and one bounded set holds all their limit sets."""
+
+
+@dataclass(frozen=True)
+class Permanent(Fact):
+    """One compact set of positive states holds all their limit sets."""
+
+
+@dataclass(frozen=True)
+class NotPermanent(Fact):
+    pass
+
+
+@dataclass(frozen=True)
+class Eventually(Fact):
+    """They are bounded, and on each limit set `level` is continuous and has one of `signs`."""
+
+    level: Rat
+    signs: int
+
+
+@dataclass(frozen=True)
 class DiesOut(Fact):
     state: int
 
@@ -73,6 +96,11 @@ class NoLimitCycle(Fact):
 
 
 @dataclass(frozen=True)
+class Periodic(Fact):
+    """One of them is periodic, and not at rest."""
+
+
+@dataclass(frozen=True)
 class NoCycleAround(Fact):
     point: Place
 
@@ -80,6 +108,22 @@ class NoCycleAround(Fact):
 @dataclass(frozen=True)
 class CycleAround(Fact):
     point: Place
+
+
+@dataclass(frozen=True)
+class CyclesAround(Fact):
+    """Distinct limit cycles in the domain, of any sign, surround `point` and have these periods."""
+
+    point: Place
+    periods: tuple[Rat, ...]
+
+
+@dataclass(frozen=True)
+class FewCycles(Fact):
+    """At most `count` periodic orbits surround `point`."""
+
+    point: Place
+    count: int
 
 
 @dataclass(frozen=True)

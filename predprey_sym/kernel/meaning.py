@@ -74,7 +74,7 @@ def _leaves(node: Node) -> list[Node]:
     return [leaf for arg in node.args for leaf in _leaves(arg)] if joins else [node]
 
 
-def _turned(node: Node) -> list[Node]:
+def turned(node: Node) -> list[Node]:
     """A comparison as it stands, and with its sides exchanged."""
     return [node, compare(node.args[1], _TURNED.get(node.text, node.text), node.args[0])]
 
@@ -233,25 +233,30 @@ class Meaning(Arithmetic):
     def _unequal(self, node: Node, wanted: bool) -> Truth:
         """Like any comparison, it is false of a limit that does not exist."""
         truth = self.truth(replace(node, text="=="), not wanted)
-        limits = (part for part in _piecewise_terms(node) if part.is_call("limit"))
+        limits = (part for part in _piecewise_terms(node) if part.is_call("limit", "period"))
         exist = Truth(
-            all_of(any_of(piece.guard for piece in self.pieces(part)) for part in limits), TRUE
+            all_of(any_of(p.guard & p.alone for p in self.pieces(part)) for part in limits), TRUE
         )
         return truth & exist if wanted else truth | ~exist
 
     def _comparison(self, node: Node, wanted: bool) -> Truth:
-        for form in _turned(node):
+        for form in turned(node):
             term = term_of(form.args[0])
             if term and term.counted and (counted := term.counted(self, form, wanted)):
                 return counted
         terms = list(dict.fromkeys(_piecewise_terms(node)))
         try:
-            return self._by_pieces(node, terms, wanted)
+            truth = self._by_pieces(node, terms, wanted)
         except OutOfReach as obstacle:
             if terms or not node.follows_solution:
                 raise
             self.obstacles.append(str(obstacle))
             return either(by_barrier(self, node), wanted)
+        for form in turned(node):
+            if (term := term_of(form.args[0])) and term.estimated:
+                more = either(term.estimated(self, form), wanted)
+                truth = Truth(truth.surely | more.surely, truth.maybe & more.maybe)
+        return truth
 
     def _by_pieces(self, node: Node, terms: list[Node], wanted: bool) -> Truth:
         true, false = [], []
@@ -274,7 +279,7 @@ class Meaning(Arithmetic):
             self.needs[earlier:] = [~guard | need for need in self.needs[earlier:]]
             if not terms and guard is TRUE:
                 return Truth.exactly(formula if wanted else ~formula)
-            true.append(guard & formula)
+            true.append(guard & formula & all_of(piece.alone for piece in pieces))
             false.append(guard & ~formula)
         sure, excluded = (true, false) if wanted else (false, true)
         return Truth(any_of(sure), ~any_of(excluded))
@@ -293,7 +298,7 @@ class Meaning(Arithmetic):
                 if any(entry.im for entry in flattened(self.value(side))):
                     raise OutOfReach(f"{quoted(side)} may not be real")
             return constant("=" in relation if a == b else relation[0] == ("<" if a < b else ">"))
-        for form in _turned(node):
+        for form in turned(node):
             term = term_of(form.args[0])
             if term and term.compared and (formula := term.compared(self, form)) is not None:
                 return formula

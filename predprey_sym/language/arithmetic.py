@@ -25,7 +25,7 @@ from ..errors import OutOfReach
 from .syntax import PI, Node
 from .validation import entries, printed_last, printed_number, quoted
 
-_SIGNS = {"<": NEG, "<=": NONPOS, ">": POS, ">=": NONNEG}
+SIGNS = {"<": NEG, "<=": NONPOS, ">": POS, ">=": NONNEG}
 
 
 # A number, or a list of values.
@@ -159,7 +159,7 @@ class Arithmetic:
         if relation in ("==", "!="):
             same = zero(a.re - b.re) & zero(a.im - b.im)
             return same if relation == "==" else ~same
-        return zero(a.im) & zero(b.im) & atom(a.re - b.re, _SIGNS[relation])
+        return zero(a.im) & zero(b.im) & atom(a.re - b.re, SIGNS[relation])
 
     def near(self, value: Complex, printed: Node) -> Formula:
         """That `value` rounds or truncates to the digits of `printed`, or is within the tolerance."""

@@ -14,8 +14,9 @@ from ..language.syntax import Node, conjunction
 from .outlook import NOISE, Ending, Outlook, outlook
 from .precision import FAILURES, Unavailable, mp
 from .probe import NoLimit, Probe, in_the_limit
+from .returns import Cycle, cycles_round
 from .starts import candidate_starts
-from .verdicts import Verdict
+from .verdicts import Verdict, opposite
 
 Start = tuple[float, ...]
 # Evaluations of the field: for a first look at a solution (some thirty turns), and for a second
@@ -211,6 +212,36 @@ class Experiment(Probe):
         trapped = growth > 0 and any(end.shrinkage > _STEADY for end in around)
         return trapped or (_is_steady(inner) and abs(growth) * inner.duration > _STEADY) or None
 
+    def _ringed(self, name: str) -> list[Cycle]:
+        if len(self.spec.states) != 2:
+            return []
+        return cycles_round(self.flow, tuple(map(float, self.point(name))))
+
+    def _of_cycles(self, word: str, name: str) -> Any:
+        found = self._ringed(name)
+        if len(self.spec.states) != 2 or (word == "period" and len(found) != 1):
+            raise Unavailable
+        return mp.mpf(len(found) if word == "cycles" else found[0].period)
+
+    def _any_cycle(self) -> Verdict:
+        """Whether some solution settles on an oscillation; a repelling cycle is missed."""
+
+        def judge(end: Outlook) -> Verdict:
+            if end.ending in (Ending.OSCILLATION, *_UNSETTLED):
+                return False if _is_steady(end) else None
+            return True
+
+        return opposite(self._everywhere(judge))
+
+    def _extreme(self, node: Node) -> Any:
+        if self._end.ending != Ending.OSCILLATION:
+            return self._limit(node.args[0])
+        settled = in_the_limit(node.args[0])
+        if not (self.simulates and _is_steady(self._end)) or "t" in settled.names:
+            raise Unavailable
+        values = [self.moved([*map(mp.mpf, x)]).value(settled) for x in self._end.samples]
+        return (max if node.text == "limsup" else min)(values)
+
     @cached_property
     def _end(self) -> Outlook:
         start = tuple(map(float, self.start))
@@ -242,6 +273,10 @@ _WORDS: dict[str, Callable[..., Verdict]] = {
     "bounded": Experiment._bounded,
     "persistent": Experiment._persistent,
     "globally_stable": Experiment._globally_stable,
-    "limit_cycle": lambda experiment, name: experiment._cycles(name, unique=False),
+    # A simulation cannot tell a common floor from one for each solution.
+    "permanent": Experiment._persistent,
+    "limit_cycle": lambda experiment, name=None: (
+        experiment._cycles(name, unique=False) if name else experiment._any_cycle()
+    ),
     "unique_limit_cycle": lambda experiment, name: experiment._cycles(name, unique=True),
 }

@@ -6,7 +6,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Any
@@ -36,7 +36,7 @@ _HORIZON = 1e13
 # Fewer turns than this in half a stretch may be a transient.
 _FEWEST_TURNS = 3
 # Samples of a stretch: several for each step that the last one took.
-_FEWEST_SAMPLES, _MOST_SAMPLES = 60, 30_000
+_FEWEST_SAMPLES, _MOST_SAMPLES, _KEPT_SAMPLES = 60, 30_000, 2000
 
 
 class Ending(Enum):
@@ -69,6 +69,8 @@ class Outlook:
     rising: bool = False
     # The evaluations of the field that it took.
     work: int = 0
+    # States along an oscillation.
+    samples: tuple[tuple[float, ...], ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,7 @@ class _Run:
             raise FloatingPointError
         self.place, self.peak = rows[-1], np.maximum(self.peak, rows.max(axis=0))
         self.stretches.append(_Stretch.of(rows, duration))
+        self.late = rows[-_KEPT_SAMPLES:][-(len(rows) // 2) :]
         self.samples = min(max(4 * (before - self.chart.work), _FEWEST_SAMPLES), _MOST_SAMPLES)
 
     def _fading(self, final: bool) -> Any:
@@ -209,7 +212,8 @@ class _Run:
             found = self._rest(fading, now.mean, math.expm1(min(sizes[2], 1)))
             if found:
                 return replace(found, extrapolated=True)
-        return Outlook(Ending.OSCILLATION, low, high, shrinkage, earlier.duration)
+        samples = tuple(tuple(np.where(fading, 0.0, self.chart.state(u))) for u in self.late)
+        return Outlook(Ending.OSCILLATION, low, high, shrinkage, earlier.duration, samples=samples)
 
     def heteroclinic(self) -> Outlook | None:
         """A solution that keeps returning, from dips that grow as fast as time does."""

@@ -242,8 +242,14 @@ class Probe:
                 for h in (_STEP, -_STEP)
             )
             return (ahead - behind) / (2 * _STEP)
-        if word == "limit":
-            return self._limit(node.args[0])
+        if word in ("limit", "limsup", "liminf"):
+            settled = in_the_limit(node.args[0])
+            if "t" not in settled.names and self._starts_at_rest():
+                # Rounding would move a simulation off an unstable point.
+                return self.moved(self.start).value(settled)
+            return self._limit(node.args[0]) if word == "limit" else self._extreme(node)
+        if word in ("cycles", "period") and name:
+            return self._of_cycles(word, name)
         if word in _FUNCTIONS:
             return _FUNCTIONS[word](self.value(node.args[0]))
         raise Unavailable
@@ -251,6 +257,18 @@ class Probe:
     @property
     def start(self) -> list[Any]:
         return [self.values[f"{x}(0)"] for x in self.spec.states]
+
+    def _starts_at_rest(self) -> bool:
+        """Judged per head, since at a tiny start every speed is small."""
+        speeds = self.field_at(self.start)
+        return all(abs(v) <= SAME * abs(x) for v, x in zip(speeds, self.start, strict=True))
+
+    def _extreme(self, node: Node) -> Any:
+        """An upper or a lower limit."""
+        return self._limit(node.args[0])
+
+    def _of_cycles(self, word: str, name: str) -> Any:
+        raise Unavailable
 
     def _solution(self, time: Any) -> list[Any]:
         if time == 0:
@@ -331,7 +349,7 @@ class Probe:
         (left, right), relation = node.args, node.text
         if relation == "!=":
             return opposite(self._comparison(compare(left, "==", right)))
-        slack = _COARSE if node.follows_solution else _FINE
+        slack = _COARSE if node.follows_solution or node.mentions("period") else _FINE
         if relation == "~=":
             left, right = printed_last(left, right)
         a, b = self._sides(left, right)

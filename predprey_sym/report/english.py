@@ -70,7 +70,7 @@ def _denial(node: Node) -> Iterator[Inline]:
         and word.denied
         and len(node.args) <= 1 + node.is_call("all_equilibria") * len(node.args)
     ):
-        yield from _filled(word.denied, node)
+        yield from _filled(not node.args and word.denied_alone or word.denied, node)
     elif node.op == "compare" and node.text in ("==", "=", "!="):
         yield from in_words(compare(node.args[0], _DENIED[node.text], node.args[1]))
     elif node.op == "compare":

@@ -208,7 +208,7 @@ class _Script:
 
     def _predicate(self, seen: Observation) -> Iterator[str]:
         leaf = seen.leaf
-        if leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
+        if leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES) and leaf.args:
             yield f"roots = [complex(z) for z in {self._call(Node('call', leaf.args[:1], 'eigenvalues'))}]"
             yield 'print("eigenvalues:", roots)'
             if leaf.text in _TESTS:

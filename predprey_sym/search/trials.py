@@ -24,7 +24,7 @@ from ..errors import OutOfReach
 from ..kernel.cases import Case
 from ..kernel.sites import how_many
 from ..kernel.system import TIME, System
-from ..kernel.words import GLOBAL_WORDS, ORBIT_PREDICATES
+from ..kernel.words import GLOBAL_WORDS, LIMITS, ORBIT_WORDS
 from ..language.syntax import TRUE_NODE, call
 
 # Sets of parameter values: where each takes simulations, and where it takes one evaluation.
@@ -134,7 +134,7 @@ def _subcritical_points(case: Case) -> Iterator[Point]:
     system = case.system
     if system.size != 2 or not 0 < len(system.parameters) <= _MOST_HOPF_PARAMETERS:
         return
-    words = (n for n in case.implication.conclusion.walk() if n.is_call(*ORBIT_PREDICATES))
+    words = (n for n in case.implication.conclusion.walk() if n.is_call(*ORBIT_WORDS) and n.args)
     for equilibrium in dict.fromkeys(word.args[0] for word in words):
         with suppress(OutOfReach, ZeroDivisionError):
             hopf = case.meaning().truth(call("subcritical", equilibrium), True).surely
@@ -190,12 +190,12 @@ def trial_points(case: Case, region: Formula) -> Iterator[Point]:
     system, implication = case.system, case.implication
     parameters, whole = system.parameters, implication.whole
     starts = sorted({v for x in system.initial if implication.uses_start for v in x.free})
-    timed = "t" in whole.rewritten(lambda n: TRUE_NODE if n.is_call("limit") else None).names
+    timed = "t" in whole.rewritten(lambda n: TRUE_NODE if n.is_call(*LIMITS) else None).names
     loose = {*parameters, *starts, *([TIME] if timed else ())}
     loose |= {*system.states} if implication.uses_states else set()
-    costly = whole.mentions(*GLOBAL_WORDS, "limit")
+    costly = whole.mentions(*GLOBAL_WORDS, *LIMITS)
     regions = [region]
-    if parameters and whole.mentions("limit"):
+    if parameters and whole.mentions(*LIMITS):
         # A claim of extinction is likeliest to fail where all species can rest together.
         with suppress(OutOfReach):
             regions.append(region & how_many(system, system.all_present, 1).surely)

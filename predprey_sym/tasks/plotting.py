@@ -12,7 +12,7 @@ from ..derive import pictures
 from ..derive.records import Sweep
 from ..errors import InputError, OutOfReach, suggestion
 from ..kernel.judge import REFUTED, SUPPORTED
-from ..kernel.words import LOCAL_PREDICATES, ORBIT_PREDICATES
+from ..kernel.words import LIMITS, LOCAL_PREDICATES, ORBIT_PREDICATES, PERSISTENCE
 from ..language.records import Spec, overridden
 from ..numeric.trajectory import simulate
 from ..report import figures
@@ -85,12 +85,12 @@ def illustration(outcome: Outcome) -> Figure | None:
         "the witness" if witness else "these values",
     )
     with suppress(InputError, OutOfReach):
-        if statement.mentions("limit"):
+        if statement.mentions(*LIMITS):
             return Figure(
                 f"The solution at {where}.", figures.figure_bytes(plot(spec, "series"), ".png", 90)
             )
         if len(spec.states) == 2 and statement.mentions(
-            *LOCAL_PREDICATES, *ORBIT_PREDICATES, "count", "exists", "persistent"
+            *LOCAL_PREDICATES, *ORBIT_PREDICATES, "count", "exists", *PERSISTENCE
         ):
             return Figure(
                 f"The phase plane at {where}.",

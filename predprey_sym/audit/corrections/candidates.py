@@ -22,6 +22,7 @@ from ...kernel.words import (
     COUNTING,
     LOCAL_PREDICATES,
     ORBIT_PREDICATES,
+    PERSISTENCE,
     word_of,
 )
 from ...kernel.words.word import Predicate
@@ -109,7 +110,7 @@ def _exact_form(claim: Claim, subject: Node) -> Node | None:
     condition = likely_condition(claim, subject)
     if condition is None or condition in (FALSE_NODE, subject):
         return None
-    dynamic = subject.mentions(*LOCAL_PREDICATES, *ORBIT_PREDICATES, *COUNTING, "persistent")
+    dynamic = subject.mentions(*LOCAL_PREDICATES, *ORBIT_PREDICATES, *COUNTING, *PERSISTENCE)
     plain = subject.op == "compare" and claim.spec.is_plain(claim.spec.expand(subject))
     # An inequality multiplied out is only itself again; an equation is no condition to offer.
     if not dynamic and (plain or condition.size > _LONGEST_RESTATEMENT):
@@ -270,7 +271,7 @@ class Corrector:
             ):
                 yield from moved if exact.size > _LONGEST_RESTATEMENT else ()
                 yield exact, None
-                if exact.op == "iff" and subject.mentions(*ORBIT_PREDICATES, "persistent"):
+                if exact.op == "iff" and subject.mentions(*ORBIT_PREDICATES, *PERSISTENCE):
                     # Linearisation suggested the condition, and knows nothing of its border.
                     yield exact.with_args([subject, exact.args[1].rewritten(_closed)]), None
                     yield under(exact.args[1], subject), None
@@ -366,7 +367,7 @@ class Corrector:
                         node.args[0],
                     )
                 ]
-            if node.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES):
+            if node.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES) and node.args:
                 # Beyond the plane, the discriminant that tells node from focus is huge.
                 brief = len(self.claim.spec.states) > 2 and self._has_free_names()
                 kinds = [

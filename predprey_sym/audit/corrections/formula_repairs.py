@@ -17,6 +17,7 @@ from ...algebra.formula import all_of, nonzero
 from ...algebra.poly import UNIT, Rat, Var, rat
 from ...errors import OutOfReach
 from ...kernel.cases import Case
+from ...kernel.words import LIMITS
 from ...language.arithmetic import Undefined
 from ...language.syntax import (
     Node,
@@ -152,7 +153,7 @@ class FormulaRepairs:
 
     def _derived(self, side: Node, stated: Node | None = None) -> Node:
         expanded = self.spec.expand(side)
-        if expanded.is_call("limit", "lyapunov_coefficient"):
+        if expanded.is_call(*LIMITS, "period", "lyapunov_coefficient"):
             premise = self.case.lowered.premise.surely
             pieces = [
                 p
@@ -220,7 +221,7 @@ class FormulaRepairs:
         if stated.op == "list" and not derived.is_call("eigenvalues"):
             yield from self._entry_by_entry(leaf)
         elif stated.op != "list" and not derived.mentions(
-            "limit", "count", "eigenvalues", "lyapunov_coefficient"
+            *LIMITS, "period", "cycles", "count", "eigenvalues", "lyapunov_coefficient"
         ):
             with suppress(AssertionError, TypeError, AttributeError):
                 yield from islice(self.small_edits(leaf), 4)

@@ -23,7 +23,15 @@ from ...kernel.orthant import orthant
 from ...kernel.proofs import Basis, Choice
 from ...kernel.sites import Site, feasible_sites, picked_by
 from ...kernel.theorems.theorem import Inequality
-from ...kernel.words import BORDERED, COUNTING, GLOBAL_WORDS, LOCAL_PREDICATES, term_of, word_of
+from ...kernel.words import (
+    BORDERED,
+    COUNTING,
+    GLOBAL_WORDS,
+    LIMITS,
+    LOCAL_PREDICATES,
+    term_of,
+    word_of,
+)
 from ...kernel.words.word import Predicate, Topic
 from ...language.arithmetic import Undefined, flattened
 from ...language.remarks import Certificate, Remark, say, slots
@@ -135,7 +143,7 @@ class Working:
 
     def _pieces(self, node: Node) -> Iterator[Remark]:
         premise = self._granted
-        for guard, value in self.case.lowered.of_conclusion.aside().pieces(self._expanded(node)):
+        for guard, value, _ in self.case.lowered.of_conclusion.aside().pieces(self._expanded(node)):
             if not impossible(premise & guard):
                 infinite = (
                     name("oo")
@@ -152,7 +160,7 @@ class Working:
                 equation = compare(node, "==" if exact else "~=", shown)
                 lead = (
                     "Letting the time grow gives"
-                    if node.is_call("limit")
+                    if node.is_call(*LIMITS)
                     else "The normal form gives"
                 )
                 yield say(
@@ -252,7 +260,7 @@ class Working:
 
     def _lyapunov_coefficient(self, point: Node) -> Iterator[Remark]:
         term, meaning = call("lyapunov_coefficient", point), self.case.lowered.of_conclusion.aside()
-        for guard, value in meaning.pieces(term):
+        for guard, value, _ in meaning.pieces(term):
             region = self._granted & guard
             if isinstance(value, Rat) and not impossible(region):
                 signs = next((s for s in (NEG, POS) if implies(region, atom(value, s))), None)
@@ -423,7 +431,7 @@ class Working:
                 if self.case.sites and is_direct
                 else " under the hypothesis"
             )
-            if not conclusion.mentions("count", "limit"):
+            if not conclusion.mentions("count", *LIMITS):
                 is_shown = any(
                     r.formula == self.case.implication.claim.statement for r in self.remarks
                 )

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Container, Iterator
 
 from ...language.syntax import ELEMENTARY, Node
-from . import counting, dynamics, flow, linearisation, near_equilibrium
-from .word import Predicate, Term, Topic, Word
+from . import counting, cycles, dynamics, flow, linearisation, near_equilibrium
+from .word import Argument, Predicate, Term, Topic, Word
 
 VOCABULARY: dict[str, Word] = {
     word.name: word
-    for module in (linearisation, counting, flow, near_equilibrium, dynamics)
+    for module in (linearisation, counting, flow, near_equilibrium, dynamics, cycles)
     for word in module.WORDS
 }
 # Every name that is a function before a bracket.
@@ -24,8 +24,11 @@ def words_on(*topics: Topic) -> tuple[str, ...]:
 COUNTING = words_on(Topic.COUNTING)
 BIFURCATIONS = words_on(Topic.BIFURCATION)
 LOCAL_PREDICATES = words_on(Topic.TYPE, Topic.BIFURCATION)
-ORBIT_PREDICATES = words_on(Topic.ORBITS)
+ORBIT_WORDS = words_on(Topic.ORBITS)
+ORBIT_PREDICATES = tuple(key for key in ORBIT_WORDS if isinstance(VOCABULARY[key], Predicate))
 GLOBAL_WORDS = words_on(Topic.ORBITS, Topic.ALL_SOLUTIONS)
+PERSISTENCE = ("persistent", "permanent")
+LIMITS = tuple(k for k, w in VOCABULARY.items() if (Argument.ALONG_SOLUTION,) in w.takes)
 BORDERED = tuple(key for key, w in VOCABULARY.items() if isinstance(w, Predicate) and w.bordered)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...algebra.formula import FALSE, NO, TRUE, UNKNOWN, YES, Formula, Truth, all_of, every, some
@@ -56,19 +58,26 @@ def _count(at: Meaning, node: Node) -> list[Piece]:
     return found
 
 
-def _count_against_number(at: Meaning, node: Node, wanted: bool) -> Truth | None:
-    bound, relation, label = constant_value(node.args[1]), node.text, node.args[0].args[0].text
+def against_number(
+    node: Node, wanted: bool, at_least: Callable[[int, bool], Truth]
+) -> Truth | None:
+    """A count compared with a number, from where it does and does not reach each whole number."""
+    bound, relation = constant_value(node.args[1]), node.text
     if bound is None or relation == "~=":
         return None
-    chosen, reaching, passing = picked_by(at.system, label), -(-bound // 1), bound // 1 + 1
+    reaching, passing = -(-bound // 1), bound // 1 + 1
     if relation == "==":
-        sides = [
-            _at_least(at, chosen, reaching, wanted, label),
-            _at_least(at, chosen, passing, not wanted, label),
-        ]
+        sides = [at_least(reaching, wanted), at_least(passing, not wanted)]
         return (every if wanted else some)(sides)
-    least = reaching if relation in (">=", "<") else passing
-    return _at_least(at, chosen, least, wanted == (relation[0] == ">"), label)
+    return at_least(
+        reaching if relation in (">=", "<") else passing, wanted == (relation[0] == ">")
+    )
+
+
+def _count_against_number(at: Meaning, node: Node, wanted: bool) -> Truth | None:
+    label = node.args[0].args[0].text
+    chosen = picked_by(at.system, label)
+    return against_number(node, wanted, partial(_at_least, at, chosen, label=label))
 
 
 WORDS = (

@@ -6,31 +6,30 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...algebra.formula import FALSE, TRUE, Formula, Truth, all_of, any_of, constant, positive
-from ...algebra.poly import NONNEG
+from ...algebra.formula import FALSE, TRUE, Formula, Truth, all_of, any_of, positive, zero
 from ...errors import OutOfReach
 from ...language.syntax import Node
 from ...language.validation import quoted
 from ..facts import (
-    CycleAround,
+    DiesOut,
     GloballyStable,
-    NoCycleAround,
-    NoLimitCycle,
+    NotPermanent,
+    Periodic,
+    Permanent,
     Persistent,
+    Place,
     Positive,
     Unbounded,
-    UniqueCycle,
     all_bounded,
 )
 from ..rivals import leaves_orthant, rivalled
-from ..sites import Site
 from .word import Predicate, Topic
 
 if TYPE_CHECKING:
     from ..meaning import Meaning
 
 
-class _Evidence(NamedTuple):
+class Evidence(NamedTuple):
     """Sufficient conditions either way. `counterexample` may bring new unknowns."""
 
     holds: Formula = FALSE
@@ -38,7 +37,9 @@ class _Evidence(NamedTuple):
     counterexample: Formula = FALSE
 
 
-def _by(evidence: Callable[[Meaning, Node], _Evidence]) -> Callable[[Meaning, Node, bool], Truth]:
+def by_evidence(
+    evidence: Callable[[Meaning, Node], Evidence],
+) -> Callable[[Meaning, Node, bool], Truth]:
     def truth(at: Meaning, node: Node, wanted: bool) -> Truth:
         holds, fails, counterexample = evidence(at, node)
         at.obstacles.append(f"no certificate was found that settles {quoted(node)} in every case")
@@ -49,20 +50,40 @@ def _by(evidence: Callable[[Meaning, Node], _Evidence]) -> Callable[[Meaning, No
     return truth
 
 
-def _positive(at: Meaning, node: Node) -> _Evidence:
-    return _Evidence(at.where(Positive()), FALSE, leaves_orthant(at.system))
+def attracted(at: Meaning, to: Callable[[Place], Formula] = lambda _: TRUE) -> Formula:
+    """Where a point of some kind is known to be globally stable."""
+    return any_of(guard & to(fact.point) for guard, fact in at.known(GloballyStable))
 
 
-def _bounded(at: Meaning, node: Node) -> _Evidence:
-    return _Evidence(at.where(*all_bounded(at.system)), at.where(Unbounded()))
+def is_inside(point: Place) -> Formula:
+    return all_of(map(positive, point))
 
 
-def _persistent(at: Meaning, node: Node) -> _Evidence:
+def _positive(at: Meaning, node: Node) -> Evidence:
+    return Evidence(at.where(Positive()), FALSE, leaves_orthant(at.system))
+
+
+def _bounded(at: Meaning, node: Node) -> Evidence:
+    return Evidence(at.where(*all_bounded(at.system)) | attracted(at), at.where(Unbounded()))
+
+
+def _persistent(at: Meaning, node: Node) -> Evidence:
     known, somewhere = rivalled(at.system, None)
-    return _Evidence(at.where(Persistent()), known, somewhere | leaves_orthant(at.system))
+    # A domain may hold no positive start, and then nothing dies out.
+    if at.system.domain is TRUE:
+        known |= attracted(at, lambda point: any_of(map(zero, point)))
+        known |= any_of(guard for guard, _ in at.known(DiesOut))
+    holds = at.where(Persistent()) | attracted(at, is_inside)
+    return Evidence(holds, known, somewhere | leaves_orthant(at.system))
 
 
-def _globally_stable(at: Meaning, node: Node) -> _Evidence:
+def _permanent(at: Meaning, node: Node) -> Evidence:
+    _, fails, counterexample = _persistent(at, node)
+    fails |= at.where(Unbounded()) | at.where(NotPermanent())
+    return Evidence(at.where(Permanent()) | attracted(at, is_inside), fails, counterexample)
+
+
+def _globally_stable(at: Meaning, node: Node) -> Evidence:
     site = at.site(node)
     known, somewhere = rivalled(at.system, site)
     unstable = FALSE
@@ -73,67 +94,38 @@ def _globally_stable(at: Meaning, node: Node) -> _Evidence:
     holds = at.where(GloballyStable(site.coordinates))
     if holds is not FALSE and at.system.domain is not TRUE:
         # Round a point on a face, the domain may hold no positive state for the theorem to speak of.
-        holds &= all_of(map(positive, site.coordinates)) | at.local(site).stable.surely
-    return _Evidence(holds, unstable | known, somewhere)
-
-
-def _no_cycle(at: Meaning, site: Site) -> Formula:
-    system = at.system
-    with suppress(OutOfReach):
-        if system.size == 1 or site.within.system.size <= 1:
-            return TRUE
-    # In the plane, or with no negative states, a cycle round a positive point passes through positive states.
-    passes = constant(system.size == 2 or all(x.signs == NONNEG for x in system.states))
-    attracted = any_of(guard for guard, _ in at.known(GloballyStable))
-    none_positive = (
-        (at.where(NoLimitCycle()) | attracted) & passes & all_of(map(positive, site.coordinates))
-    )
-    return none_positive | at.where(NoCycleAround(site.coordinates))
-
-
-def _limit_cycle(at: Meaning, node: Node) -> _Evidence:
-    site = at.site(node)
-    return _Evidence(at.where(CycleAround(site.coordinates)), _no_cycle(at, site))
-
-
-def _unique_limit_cycle(at: Meaning, node: Node) -> _Evidence:
-    site = at.site(node)
-    return _Evidence(at.where(UniqueCycle(site.coordinates)), _no_cycle(at, site))
+        holds &= is_inside(site.coordinates) | at.local(site).stable.surely
+    return Evidence(holds, unstable | known | at.where(Periodic()), somewhere)
 
 
 WORDS = (
     Predicate(
-        name="globally_stable", topic=Topic.ORBITS, truth=_by(_globally_stable), implies="stable",
+        name="globally_stable", topic=Topic.ORBITS, truth=by_evidence(_globally_stable), implies="stable",
         english="`E` is stable, and attracts every solution that starts with all states positive",
         latex=(r"#1 \text{ is globally stable}",),
         denied=r"#1 \text{ is not globally stable}",
-        criterion="Global stability fails if the point is unstable, or if some positive solution ends at another equilibrium.",
+        criterion="Global stability fails if the point is unstable, or if some positive solution ends elsewhere.",
     ),
     Predicate(
-        name="limit_cycle", topic=Topic.ORBITS, truth=_by(_limit_cycle),
-        english="An isolated periodic orbit surrounds `E`", latex=(r"\text{a limit cycle surrounds }#1",),
-        denied=r"\text{no limit cycle surrounds }#1",
-    ),
-    Predicate(
-        name="unique_limit_cycle", topic=Topic.ORBITS, truth=_by(_unique_limit_cycle),
-        english="Exactly one does, and it attracts",
-        latex=(r"\text{a unique, attracting limit cycle surrounds }#1",),
-        denied=r"\text{no unique, attracting limit cycle surrounds }#1",
-    ),
-    Predicate(
-        name="positive", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=_by(_positive),
+        name="positive", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_positive),
         english="Every solution with a positive start in the domain stays positive", latex=(r"\text{solutions stay positive}",),
         denied=r"\text{not every solution stays positive}",
     ),
     Predicate(
-        name="bounded", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=_by(_bounded),
+        name="bounded", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_bounded),
         english="Each of those solutions is bounded", latex=(r"\text{solutions are bounded}",),
         denied=r"\text{not every solution is bounded}",
     ),
     Predicate(
-        name="persistent", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=_by(_persistent),
+        name="persistent", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_persistent),
         english="Each keeps every state away from zero", latex=(r"\text{all species persist}",),
         denied=r"\text{not all species persist}",
         criterion="Persistence fails if an equilibrium on the boundary attracts some positive solution.",
+    ),
+    Predicate(
+        name="permanent", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_permanent),
+        english="One compact set, clear of the boundary, attracts them all", latex=(r"\text{the system is permanent}",),
+        denied=r"\text{the system is not permanent}",
+        criterion="Permanence fails if a point on the boundary attracts some positive solution.",
     ),
 )  # fmt: skip

@@ -12,6 +12,7 @@ from ...algebra.decide import GLANCE, implies
 from ...algebra.extensions import has_raised, substitute
 from ...algebra.flows import flow_value
 from ...algebra.formula import (
+    FALSE,
     TRUE,
     UNKNOWN,
     Formula,
@@ -26,19 +27,22 @@ from ...algebra.formula import (
 )
 from ...algebra.poly import NIL, NONNEG, NONZERO, POS, ZERO, Rat, rat
 from ...errors import OutOfReach
-from ...language.arithmetic import Undefined, Value
+from ...language.arithmetic import SIGNS, Undefined, Value
 from ...language.syntax import ELEMENTARY, PI, Node, added, name, negated
 from ...language.validation import quoted
 from ..facts import (
     DiesOut,
+    Eventually,
     GloballyStable,
     Keeps,
     Lasting,
     NoSuchLimits,
+    Persistent,
     Solves,
     TendsTo,
     all_bounded,
 )
+from ..sites import at_rest
 from ..system import TIME
 from ..theorems.positivity import problem_of
 from .word import Argument, Piece, Term, Topic
@@ -60,6 +64,13 @@ def _has_words(node: Node) -> bool:
 
 def _starts_inside(at: Meaning) -> Formula:
     return all_of(map(positive, at.system.initial))
+
+
+def _starts_at_rest(at: Meaning) -> Formula:
+    """Where the field is not smooth, a solution might leave an equilibrium."""
+    system = at.system
+    resting = at_rest(system) & analytic(system.field, system.states)
+    return resting.subs(system.place(system.initial)) if at.thorough else FALSE
 
 
 def lasts(at: Meaning, time: Rat | None) -> Formula:
@@ -174,7 +185,8 @@ def _limit(at: Meaning, node: Node) -> list[Piece]:
             Piece(at.where(DiesOut(at.system.spec.states.index(settled.text))) & inside, NIL)
         )
     ends = [(guard & inside, fact.point) for guard, fact in at.known(GloballyStable)]
-    for guard, point in (*ends, *((guard, fact.point) for guard, fact in at.known(TendsTo))):
+    ends += [(guard, fact.point) for guard, fact in at.known(TendsTo)]
+    for guard, point in (*ends, (_starts_at_rest(at), at.system.initial)):
         place = at.system.place(point)
         with suppress(ZeroDivisionError):
             value = aside.real(settled)
@@ -185,6 +197,40 @@ def _limit(at: Meaning, node: Node) -> list[Piece]:
             guard &= all_of(map(in_range, at.system.states, point))
             found.append(Piece(guard & regular.subs(place), substitute(value, place)))
     return found
+
+
+def eventual(at: Meaning, node: Node) -> Rat | None:
+    """For a comparison of a limit with a constant: their difference, as a function of the state."""
+    settled, other = as_states(node.args[0].args[0]), node.args[1]
+    timed = "t" in (*settled.names, *other.names) or settled.follows_solution
+    if node.text == "~=" or timed or other.follows_solution or _has_words(settled):
+        return None
+    aside = at.aside()
+    with suppress(OutOfReach, Undefined):
+        quantity, bound = aside.real(settled), aside.real(other)
+        conditions = all_of([*aside.needs, *aside.valid])
+        # A pole that cancels, or a negative base, would be hidden from the theorem.
+        hidden = at.system.moves(conditions) and not implies(
+            analytic([quantity], at.system.states) & at.system.assumed, conditions, GLANCE
+        )
+        if not (hidden or at.system.moves(bound) or has_raised(quantity)):
+            at.needs += [need for need in aside.needs if not at.system.moves(need)]
+            return quantity - bound if all_of(aside.valid) is TRUE else None
+    return None
+
+
+def _on_limit_set(at: Meaning, node: Node) -> Truth:
+    """The upper and the lower limit are both values that the quantity takes on the limit set."""
+    level = eventual(at, node)
+    if level is None:
+        return UNKNOWN
+    known = [(guard, f.signs) for guard, f in at.known(Eventually) if f.level == level]
+    known += [(at.where(Persistent()), POS)] if level in map(rat, at.system.states) else []
+    wanted = ZERO if node.text == "==" else SIGNS[node.text]
+    proving = wanted & ZERO if node.args[0].is_call("limit") else wanted
+    holds = any_of(guard for guard, signs in known if not signs & ~proving)
+    fails = any_of(guard for guard, signs in known if not signs & wanted)
+    return Truth(holds & _starts_inside(at), ~(fails & _starts_inside(at)))
 
 
 def _rate(at: Meaning, node: Node) -> Value:
@@ -203,12 +249,20 @@ WORDS = (
         latex=(r"\frac{\mathrm{d}}{\mathrm{d}t}(#*)",),
         value=_rate,
     ),
-    Term(
-        name="limit",
-        topic=Topic.FLOW,
-        takes=((Argument.ALONG_SOLUTION,),),
-        english="The limit as `t` grows, which may be `oo`",
-        latex=(r"\lim_{t \to \infty} #1",),
-        pieces=_limit,
+    *(
+        Term(
+            name=word,
+            topic=Topic.FLOW,
+            takes=((Argument.ALONG_SOLUTION,),),
+            english=english,
+            latex=(rf"\{sign}_{{t \to \infty}} #1",),
+            pieces=_limit,
+            estimated=_on_limit_set,
+        )
+        for word, sign, english in (
+            ("limit", "lim", "The limit as `t` grows, which may be `oo`"),
+            ("limsup", "limsup", "The upper limit as `t` grows"),
+            ("liminf", "liminf", "The lower limit as `t` grows"),
+        )
     ),
 )

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...algebra.asymptotics import Infinite
-from ...algebra.formula import Formula, Truth
+from ...algebra.formula import TRUE, Formula, Truth
 from ...algebra.poly import Rat
 from ...language.arithmetic import Value
 from ...language.syntax import Node
@@ -41,10 +41,11 @@ class Argument(Enum):
 
 
 class Piece(NamedTuple):
-    """A term has this value wherever `guard` holds."""
+    """A term has this value wherever `guard` holds; and no other, where `alone` holds too."""
 
     guard: Formula
     value: Rat | Infinite
+    alone: Formula = TRUE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +80,8 @@ class Term(Word):
     # Its own rule for a comparison that has it on the left, if it has one for that comparison.
     compared: Callable[[Meaning, Node], Formula | None] | None = None
     counted: Callable[[Meaning, Node, bool], Truth | None] | None = None
+    # What is known of such a comparison apart from its pieces.
+    estimated: Callable[[Meaning, Node], Truth] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,8 +93,9 @@ class Predicate(Word):
     bordered: bool = False
     # A weaker word that it implies, of the same equilibrium.
     implies: str | None = None
-    # The template of its denial; and, for a written proof, how it is decided.
+    # The template of its denial, and of that without its argument; for a written proof, how it is decided.
     denied: str | None = None
+    denied_alone: str | None = None
     criterion: str | None = None
 
 

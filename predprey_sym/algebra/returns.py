@@ -1,0 +1,102 @@
+"""Validated returns of solutions to a section, which show that a periodic orbit exists."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+from flint import arb, arb_mat, ctx
+
+from . import numbers
+from .flows import BITS, FINE, Enclosure, Problem, followed
+from .formula import any_of, nonzero
+from .poly import Rat, rat
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """Solutions near a section all cross it once within `delay`, and until then move at `speeds`."""
+
+    axis: int
+    level: Any
+    speeds: list[Any]
+    delay: Any
+
+    @staticmethod
+    def near(end: Enclosure, axis: int, level: Any) -> Crossing:
+        """The section is where the chart has `level` at `axis`. Raises ValueError if `end` is not near it."""
+        gap, first = level - end.box[axis], end.chart.speeds_on(end.box)
+        span = arb(0, (2 * abs(gap / first[axis]) + arb(2) ** -100).upper())
+        reach = [span * (2 * abs(v).upper() + abs(first[axis]).upper() / 2**20) for v in first]
+        speeds = end.chart.speeds_on([u + r for u, r in zip(end.box, reach, strict=True)])
+        stays = all(r.contains_interior(span * v) for r, v in zip(reach, speeds, strict=True))
+        if not (stays and span.is_finite() and span.contains_interior(gap / speeds[axis])):
+            raise ValueError
+        return Crossing(axis, level, speeds, gap / speeds[axis])
+
+    def landing(self, end: Enclosure, view: Any) -> list[Any]:
+        """`view` times the place where the solutions in `end`, which are among those, cross."""
+        size, slopes = len(self.speeds), [v / self.speeds[self.axis] for v in self.speeds]
+        along = arb_mat(
+            [[int(i == j) - slopes[i] * (j == self.axis) for j in range(size)] for i in range(size)]
+        )
+        shift = arb_mat([[slope * (self.level - end.centre[self.axis, 0])] for slope in slopes])
+        found = view * (end.centre + shift) + (view * along * end.frame) * end.offsets
+        return list(found.entries())
+
+
+def path(start: Enclosure, time: Any, bits: int = FINE) -> list[Enclosure]:
+    """Raises ValueError unless the solutions are followed for all that time."""
+    found = [start, *(followed(start, time, bits) if time > 0 else ())]
+    if len(found) == 1 or found[-1].time != time:
+        raise ValueError
+    return found
+
+
+def _winding(loop: Sequence[Sequence[Any]], centre: Sequence[Any]) -> Any:
+    """The angle that a closed curve turns through, if each piece lies in a box that avoids `centre`."""
+    arms = [(x - centre[0], y - centre[1]) for x, y in (*loop, loop[0])]
+    angles = (arb.atan2(a * d - b * c, a * c + b * d) for (a, b), (c, d) in pairwise(arms))
+    return sum(angles, arb(0))
+
+
+@lru_cache(maxsize=50)
+def period_through(
+    problem: Problem,
+    around: tuple[Rat, ...],
+    axis: int,
+    level: Rat,
+    span: tuple[Rat, Rat],
+    time: Rat,
+) -> Any:
+    """The period of a limit cycle of the plane that surrounds a point, and crosses a line within `span`.
+
+    Solutions from there come back after about `time`, and at the two ends they are displaced in
+    opposite ways. The return map is analytic, so it has an isolated fixed point. None if that is not shown.
+    """
+    apart = any_of(nonzero(rat(x) - c) for x, c in zip(problem.states, around, strict=True))
+    problem = replace(problem, defined=problem.defined & apart)
+    with ctx.workprec(BITS):
+        low, high = (numbers.ball(x) for x in span)
+        on_line = (
+            [numbers.ball(level), x][:: -1 if axis else 1] for x in (low.union(high), low, high)
+        )
+        whole, *ends = (Enclosure.of(problem, state) for state in on_line)
+        view = arb_mat([[axis, 1 - axis]])
+        try:
+            loop = path(whole, time.number)
+            crossing = Crossing.near(loop[-1], axis, whole.box[axis])
+            first, second = (
+                crossing.landing(path(end, time.number)[-1], view)[0] - end.box[1 - axis]
+                for end in ends
+            )
+        except ValueError:
+            return None
+        angle = _winding([step.state for step in loop], list(map(numbers.ball, around)))
+        once = abs(abs(angle) - 2 * arb.pi()) < 1
+        alike = all(end.chart is whole.chart for end in ends)
+        period = time.number + crossing.delay
+        return period if once and alike and first * second < 0 and period > 0 else None
