@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from math import comb
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import arb_mat, arb_poly, ctx, fmpq, fmpq_mat
 
-from .poly import Poly, Rat, Var, compose, rat
+from . import numbers
+from .poly import ANY, Poly, Rat, Var, compose, rat
 
-_MOST_PIECES = 6000
+_MOST_PIECES, _SEGMENTS, _BITS = 6000, 32, 256
 
 
 @cache
@@ -53,3 +55,16 @@ def is_positive_on(poly: Poly, variables: Sequence[Var], box: Sequence[tuple[Rat
             )
             pending += [(half, depth + 1) for half in halves]
     return False
+
+
+def most_sign_changes(poly: Poly, var: Var, low: Rat, high: Rat) -> int | None:
+    """A bound on how often `poly` changes sign between two numbers: its control polygon does so as often."""
+    degree, signs = poly.degree(var), list[int]()
+    with ctx.workprec(_BITS):
+        whole = arb_poly([numbers.ball(Rat(c)) for c in poly.coefficients(var)])
+        start, width = numbers.ball(low), numbers.ball(high - low) / _SEGMENTS
+        for k in range(_SEGMENTS):
+            piece = whole(arb_poly([start + k * width, width]))
+            powers = arb_mat([[piece[n]] for n in range(degree + 1)])
+            signs += map(numbers.ball_signs, (arb_mat(_matrices(degree)[0]) * powers).entries())
+    return None if ANY in signs else sum(a != b for a, b in pairwise(signs))

@@ -67,12 +67,11 @@ def _winding(loop: Sequence[Sequence[Any]], centre: Sequence[Any]) -> Any:
 def period_through(
     problem: Problem,
     around: tuple[Rat, ...],
-    axis: int,
     level: Rat,
     span: tuple[Rat, Rat],
     time: Rat,
 ) -> Any:
-    """The period of a limit cycle of the plane that surrounds a point, and crosses a line within `span`.
+    """The period of a limit cycle of the plane that surrounds a point, and crosses a vertical line within `span`.
 
     Solutions from there come back after about `time`, and at the two ends they are displaced in
     opposite ways. The return map is analytic, so it has an isolated fixed point. None if that is not shown.
@@ -81,16 +80,14 @@ def period_through(
     problem = replace(problem, defined=problem.defined & apart)
     with ctx.workprec(BITS):
         low, high = (numbers.ball(x) for x in span)
-        on_line = (
-            [numbers.ball(level), x][:: -1 if axis else 1] for x in (low.union(high), low, high)
+        whole, *ends = (
+            Enclosure.of(problem, [numbers.ball(level), y]) for y in (low.union(high), low, high)
         )
-        whole, *ends = (Enclosure.of(problem, state) for state in on_line)
-        view = arb_mat([[axis, 1 - axis]])
         try:
             loop = path(whole, time.number)
-            crossing = Crossing.near(loop[-1], axis, whole.box[axis])
+            crossing = Crossing.near(loop[-1], 0, whole.box[0])
             first, second = (
-                crossing.landing(path(end, time.number)[-1], view)[0] - end.box[1 - axis]
+                crossing.landing(path(end, time.number)[-1], arb_mat([[0, 1]]))[0] - end.box[1]
                 for end in ends
             )
         except ValueError:

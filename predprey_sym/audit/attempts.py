@@ -84,7 +84,7 @@ class Attempts:
     """A `quick` attempt suits candidates: it neither tries hard nor confirms by numerics."""
 
     quick: bool = False
-    # Whether a limit that simulation agrees with is worth a validated integration.
+    # Whether even then a limit that simulation agrees with is worth a validated integration.
     validates: bool = False
 
     def settle(self, case: Case, depth: int = 0) -> Closed | Broken | Open:
@@ -92,6 +92,10 @@ class Attempts:
         unwieldy = not case.lowered.counter.exact and case.lowered.premise.maybe.size > _UNWIELDY
         first = GLANCE if unwieldy else BRIEF
         if found := self._exactly(case, first):
+            return found
+        follows_one = case.system.has_numbers and case.implication.whole.mentions(*LIMITS)
+        # With numbers, following the one solution is quicker than a theorem about them all.
+        if follows_one and not self.quick and (found := self._by_limit_sets(case)):
             return found
         if has_global_parts(case):
             case = with_global_lemmas(case, self.quick)
@@ -102,11 +106,7 @@ class Attempts:
             return found
         if depth < _DEEPEST and (found := self._on_special_values(case, depth)):
             return found
-        if (
-            case.system.has_numbers
-            and case.implication.whole.mentions(*LIMITS)
-            and (found := self._by_limit_sets(case))
-        ):
+        if follows_one and self.quick and (found := self._by_limit_sets(case)):
             return found
         if depth == 0 and not self.quick and (broken := self._at_special_exponents(case)):
             return broken
@@ -196,7 +196,7 @@ class Attempts:
         if not agrees and (denied := denying_limit(case)):
             return self.witness(denied, BRIEF)
         validated = (
-            with_validated_limit(case) if (self.validates if agrees else not self.quick) else None
+            with_validated_limit(case) if not self.quick or (agrees and self.validates) else None
         )
         return self._exactly(validated, BRIEF) if validated else None
 

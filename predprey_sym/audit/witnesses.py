@@ -18,7 +18,7 @@ from ..algebra.poly import UNIT, Rat, Var
 from ..errors import OutOfReach
 from ..kernel.cases import Case
 from ..kernel.proofs import Basis
-from ..kernel.rivals import RIVAL, exits, rivals
+from ..kernel.rivals import RIVAL, collapses, exits, rivals
 from ..kernel.words import (
     COUNTING,
     LIMITS,
@@ -325,6 +325,13 @@ class Witness:
             yield say(
                 "Some positive solutions end at the equilibrium",
                 shows=exact_or_rounded([Complex(c) for c in self.rival])[0],
+            )
+        elif leaf.is_call("globally_stable", *PERSISTENCE) and (
+            way := self._located(collapses(self.case.system))
+        ):
+            yield say(
+                "Some positive solutions run into the origin, where the field is singular, in the direction",
+                shows=exact_or_rounded([Complex(c) for c in way])[0],
             )
         if leaf.is_call("positive", *PERSISTENCE) and (
             found := self._located(exits(self.case.system))

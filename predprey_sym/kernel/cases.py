@@ -20,7 +20,15 @@ from ..algebra.poly import NONNEG, UNIT, Rat, Var, rat
 from ..algebra.thinness import is_thin
 from ..errors import OutOfReach
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node
-from .facts import Bounded, Fact, GloballyStable, Persistent
+from .facts import (
+    Bounded,
+    CycleAround,
+    Fact,
+    GloballyStable,
+    NoLimitCycle,
+    NotPermanent,
+    Persistent,
+)
 from .implications import Implication
 from .meaning import Meaning
 from .orthant import Orthant, orthant
@@ -281,11 +289,11 @@ def _for_each_point(
 ) -> Iterator[tuple[Formula, Fact]]:
     """What is true if any equilibrium of a face meets `guard`, without the names of its coordinates."""
     for fact in facts:
-        if isinstance(fact, Bounded | Persistent) and guard is TRUE:
+        if isinstance(fact, Bounded | Persistent | NotPermanent | NoLimitCycle) and guard is TRUE:
             yield at_least(site.branches, 1).surely, fact
-        for where, solved in places_on(site) if isinstance(fact, GloballyStable) else ():
-            assert isinstance(fact, GloballyStable)
-            yield (
-                where & guard.subs(solved),
-                GloballyStable(tuple(substitute(c, solved) for c in fact.point)),
-            )
+        if isinstance(fact, GloballyStable | CycleAround | NoLimitCycle):
+            for where, solved in places_on(site):
+                placed: Fact = fact
+                if not isinstance(fact, NoLimitCycle):
+                    placed = type(fact)(tuple(substitute(c, solved) for c in fact.point))
+                yield where & guard.subs(solved), placed

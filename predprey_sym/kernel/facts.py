@@ -96,8 +96,8 @@ class NoLimitCycle(Fact):
 
 
 @dataclass(frozen=True)
-class Periodic(Fact):
-    """One of them is periodic, and not at rest."""
+class Restless(Fact):
+    """One of them has no limit."""
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,17 @@ class Orthant:
     def of(self, value: Rat) -> Rat:
         return substitute(value, self.system.place(self.inside))
 
+    @cached_property
+    def per_head(self) -> list[Rat]:
+        return [f / x for f, x in zip(self.field, self.x, strict=True)]
+
+    def closed(self, value: Rat) -> Rat:
+        """The same function, of states that may be zero."""
+        return substitute(value, self.closed_at(self.indices))
+
+    def analytic_when_closed(self, value: Rat) -> Formula:
+        return analytic([value], self.closure)
+
     def rate(self, value: Rat) -> Rat:
         return total(diff(value, x) * f for x, f in zip(self.inside, self.field, strict=True))
 

@@ -4,27 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 
 from ..algebra.extensions import substitute
 from ..algebra.formula import (
     FALSE,
+    TRUE,
     Formula,
     all_of,
     any_of,
     atom,
     constant,
+    defined,
     negative,
     nonzero,
     positive,
 )
-from ..algebra.poly import NEG, NIL, POS, Rat, Var, rat
+from ..algebra.poly import NEG, NIL, NONNEG, POS, UNIT, ZERO, Rat, Var, rat
+from ..algebra.triangular import branches
 from ..errors import OutOfReach
 from .local import keeps_faces, local
 from .sites import Site, feasible_sites
 from .system import System
+from .theorems.positivity import keeps_orthant
 
 # The name under which a rival equilibrium appears in a witness.
 RIVAL = "other"
+# Beyond this many states there are too many directions.
+_MOST_BLOWN_UP = 4
 
 
 def rivals(system: System, apart_from: Site | None) -> Iterator[tuple[Site, Formula]]:
@@ -58,9 +65,45 @@ def _draws_from_inside(site: Site, at_thresholds: bool) -> Formula:
     draws = (
         all_of(negative(matrix[i][i]) for i in near.absent) if decoupled else near.spectrum.stable
     )
-    if at_thresholds and size == 2 and site.explicit:
+    # Beyond the plane a centre manifold is costly, and is sought only where the threshold is met.
+    if (
+        at_thresholds
+        and site.explicit
+        and (size == 2 or not site.branches[0].value(near.spectrum.charpoly[-1]))
+    ):
         draws |= local(site).on_centre_manifold.attracting
     return draws & near.clear_of_edges & keeps_faces(near)
+
+
+@lru_cache(maxsize=200)
+def collapses(system: System) -> list[tuple[Formula, tuple[Rat, ...]]]:
+    """Directions in which positive solutions run into a singular origin, each with its condition.
+
+    With the states as r times a direction, the field may be regular at r = 0. An equilibrium there, at
+    which r and every absent ratio decay, has a stable manifold that holds positive states.
+    """
+    origin, plain = [NIL] * system.size, system.is_rational and system.domain is TRUE
+    if not plain or system.size > _MOST_BLOWN_UP or system.admissible(origin) is not FALSE:
+        return []
+    radius, found = Var("~radius", NONNEG), []
+    for present in product((False, True), repeat=system.size) if keeps_orthant(system) else ():
+        if any(present):
+            lead = present.index(True)
+            ratios = [
+                Var(f"way.{x.name}", POS if p else NONNEG)
+                for x, p in zip(system.states, present, strict=True)
+            ]
+            way = [UNIT if i == lead else rat(u) for i, u in enumerate(ratios)]
+            states = [rat(radius) * u for u in way]
+            growth = [f / x for f, x in zip(system.field_at(states), states, strict=True)]
+            there = {radius: NIL} | {u: NIL for u, p in zip(ratios, present, strict=True) if not p}
+            gaps = (
+                atom(g - growth[lead], ZERO if p else NEG)
+                for g, p in zip(growth, present, strict=True)
+            )
+            draws = all_of(map(defined, growth)) & negative(growth[lead]) & all_of(gaps)
+            found.append((draws.subs(there), tuple(substitute(u, there) for u in way)))
+    return [(draws, way) for draws, way in found if draws is not FALSE]
 
 
 @lru_cache(maxsize=200)
@@ -74,7 +117,14 @@ def rivalled(system: System, apart_from: Site | None) -> tuple[Formula, Formula]
         for b in site.branches
         if b.explicit
     )
-    return any_of(known), any_of(site.condition & draws for site, draws in found)
+    somewhere, ways = any_of(site.condition & draws for site, draws in found), collapses(system)
+    directly = (
+        b.condition
+        for draws, way in ways
+        for b in branches(draws, tuple(v for u in way for v in u.free))
+        if b.explicit
+    )
+    return any_of([*known, *directly]), somewhere | any_of(draws for draws, _ in ways)
 
 
 def exits(system: System) -> list[tuple[Formula, tuple[Rat, ...]]]:

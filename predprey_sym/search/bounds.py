@@ -4,12 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 from itertools import product as choices
 
 from ..algebra.decide import GLANCE, implies
-from ..algebra.extensions import Exp, log, substitute
+from ..algebra.extensions import Exp, is_rational_in, log, substitute
 from ..algebra.formula import atom, negative, positive
-from ..algebra.poly import NIL, NONNEG, NONPOS, UNIT, Poly, Rat, Var, compose, product, rat, total
+from ..algebra.poly import (
+    NIL,
+    NONNEG,
+    NONPOS,
+    POS,
+    UNIT,
+    Poly,
+    Rat,
+    Var,
+    compose,
+    product,
+    rat,
+    total,
+)
 from ..kernel.facts import Bounded
 from ..kernel.orthant import Orthant
 from ..kernel.sites import sites
@@ -55,6 +69,20 @@ def terms_of(space: Orthant) -> list[Terms]:
     return found
 
 
+def _covering(space: Orthant, shape: Rat, terms: Terms) -> Iterator[Rat]:
+    """The coefficients of losses that are at least `shape`: it itself, or it without a factor such as 1/(1 + k*y)."""
+    for other in sorted(terms, key=lambda other: other != shape):
+        ratio = other / shape
+        if (
+            ratio.signs == POS
+            and is_rational_in(ratio, space.inside)
+            and not space.moves(Rat(ratio.den))
+        ):
+            loss = -terms[other] * substitute(ratio, dict.fromkeys(space.inside, NIL))
+            if loss and space.is_positive(loss):
+                yield loss
+
+
 def cancelling_weights(space: Orthant, top: int) -> list[Rat]:
     """Weights for `top` and all that it feeds on, so that each gain is covered by the matching loss."""
     terms, size = terms_of(space), space.system.size
@@ -64,16 +92,15 @@ def cancelling_weights(space: Orthant, top: int) -> list[Rat]:
         for i in order:
             weights[i] = total(needs[i])
             for shape, gain in terms[i].items():
-                sources = [
-                    j
+                sources = (
+                    (j, loss)
                     for j in range(size)
-                    if j != top and j != i and space.is_positive(-terms[j].get(shape, NIL))
-                ]
-                if sources and shape != UNIT and space.is_positive(gain):
-                    order += [] if sources[0] in order else sources[:1]
-                    needs.setdefault(sources[0], {})[
-                        weights[i] * gain / -terms[sources[0]][shape]
-                    ] = None
+                    if j not in (top, i) and shape != UNIT and space.is_positive(gain)
+                    for loss in _covering(space, shape, terms[j])
+                )
+                for j, loss in islice(sources, 1):
+                    order += [] if j in order else [j]
+                    needs.setdefault(j, {})[weights[i] * gain / loss] = None
         if any(w.size > 20 for w in weights):
             break
     first = next(w for w in weights if w)
@@ -143,12 +170,19 @@ class _Estimate:
         for weight, terms in zip(weights, terms_of(self.space), strict=True):
             for shape, coefficient in terms.items():
                 combined[shape] = combined.get(shape, NIL) + weight * coefficient
-        found = []
-        for shape, coefficient in combined.items():
-            if (above := self.above(shape, coefficient)) is None:
+        bounds = {shape: self.above(shape, c) for shape, c in combined.items() if c}
+        parts = {shape: shape * combined[shape] for shape in bounds}
+        for shape in (shape for shape, bound in bounds.items() if bound is None):
+            # A gain with no bound of its own may be part of a loss.
+            losses = (s for s in parts if any(_covering(self.space, shape, {s: combined[s]})))
+            covered = (
+                s for s in losses if implies(self.region, atom(parts[s] + parts[shape], NONPOS))
+            )
+            if (loss := next(covered, None)) is None:
                 return None
-            found += [(shape * coefficient, above)] if coefficient else []
-        return tuple(found)
+            parts[loss] += parts.pop(shape)
+            bounds[loss] = NIL
+        return tuple((part, bounds[shape] or NIL) for shape, part in parts.items())
 
     def above(self, shape: Rat, coefficient: Rat) -> Rat | None:
         """A verified upper bound for a term: a constant, or a multiple of a power of one loose state."""

@@ -46,7 +46,7 @@ def _exponents(space: Orthant, growth: list[Rat]) -> Iterator[list[Rat]]:
 def escape(space: Orthant) -> Theorem | None:
     if space.system.domain is not TRUE or not is_positivity_shown(space):
         return None
-    for powers in _exponents(space, [f / x for f, x in zip(space.field, space.x, strict=True)]):
+    for powers in _exponents(space, space.per_head):
         if growth := verified(Growth(tuple(powers), _LEAST), space, GLANCE, GLANCE):
             return growth
     for i in space.indices:

@@ -8,7 +8,7 @@ from ..algebra.integration import integrate
 from ..algebra.matrices import common_denominator, linear_relations
 from ..algebra.poly import UNIT, Rat, rat
 from ..kernel.system import System
-from ..kernel.theorems.cycles import Multiplier, divergence
+from ..kernel.theorems.dulac import Multiplier, divergence
 
 
 def _separated(system: System, value: Rat) -> tuple[Rat, Rat] | None:

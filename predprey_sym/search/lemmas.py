@@ -2,43 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from ..algebra.basins import entered_basin
 from ..algebra.decide import BRIEF, FULL, GLANCE, implies, impossible
 from ..algebra.formula import FALSE, TRUE, Formula, positive, zero
-from ..algebra.poly import Rat
+from ..algebra.poly import ANY, POS, ZERO, Rat, rat
 from ..errors import OutOfReach
 from ..kernel.cases import Case, places_on
 from ..kernel.facts import Solves
-from ..kernel.meaning import comparisons
+from ..kernel.meaning import comparisons, turned
 from ..kernel.orthant import Orthant, orthant
 from ..kernel.proofs import UNNAMED, Basis, Lemma
 from ..kernel.rivals import rivalled
-from ..kernel.sites import Site, feasible_sites
+from ..kernel.sites import Site, feasible_sites, how_many
 from ..kernel.system import Restricted, System
-from ..kernel.theorems.cycles import IntegratingFactor, Liouville, OnAxis
+from ..kernel.theorems.dulac import IntegratingFactor, Liouville, NothingToSurround, OnAxis
 from ..kernel.theorems.limit_sets import NoRestThere
 from ..kernel.theorems.positivity import LinearGrowth, Positivity, problem_of
 from ..kernel.theorems.solutions import Barrier, Basin
 from ..kernel.theorems.theorem import Theorem
-from ..kernel.words import BORDERED, own_parts
-from ..kernel.words.flow import as_states, barrier, lasts, limit_by_formula, stated_limits
-from ..language.arithmetic import Undefined
-from ..language.syntax import Node
+from ..kernel.words import BORDERED, LIMITS, PERSISTENCE, own_parts
+from ..kernel.words.flow import as_states, barrier, eventual, lasts, limit_by_formula, stated_limits
+from ..language.arithmetic import SIGNS, Undefined
+from ..language.syntax import Node, call
 from .bounds import boundedness
+from .chains import extinction, limit_bound, squeezed_attraction, squeezes_for, survival
 from .closed_forms import closed_form_lemmas
+from .cycle_counts import few_cycles, return_map
 from .escape import escape
 from .first_integrals import integrating_factor
 from .lyapunov import descents, lyapunov_attraction, supplied_lyapunov
-from .planar import cycle_around, dulac_attraction, no_cycles, persistence, unique_cycle
-from .rest_points import rest_points
-from .squeezing import extinction, squeezed_attraction
+from .multipliers import dividing_conditions, dulac, monotone
+from .planar import (
+    beside_saddle,
+    cycle_around,
+    dulac_attraction,
+    no_cycles,
+    persistence,
+    unique_cycle,
+)
+from .rest_points import exact_places, rest_points
 from .trying import verified
 
+# The most cycles that are sought round one point, and the most ways to divide a case.
+_MOST_CYCLES, _MOST_DIVISIONS = 4, 4
 Search = Callable[[Orthant], Theorem | None]
 
 
@@ -142,7 +154,10 @@ class _Finder:
             return
         if node.op == "call" and node.text in _SEARCHES:
             _SEARCHES[node.text](self, node)
-        elif node.op == "compare" and node.follows_solution and not node.mentions("limit"):
+        elif node.op == "compare" and node.mentions(*LIMITS):
+            for level, signs in self._limit_bounds(node):
+                self._bound(level, signs)
+        elif node.op == "compare" and node.follows_solution:
             for part in comparisons(node):
                 self._barrier(replace(part, text="==") if part.text == "!=" else part)
 
@@ -155,6 +170,36 @@ class _Finder:
                 self.lemmas.append(replace(draft, theorem=theorem))
                 return guard
         return FALSE
+
+    def _divided(self, search: Search, site: Site, guard: Formula) -> None:
+        """Search on each side of a condition, where no one certificate serves both."""
+        space = self.case.space(Lemma(Positivity(), guard, self.basis))
+        if not self.quick and self.system.size == 2 and self.system.parameters:
+            for side in islice(dividing_conditions(space, site), _MOST_DIVISIONS):
+                if self._where(search, guard & side) is not FALSE:
+                    self._where(search, guard & ~side)
+                    return
+
+    def _limit_bounds(self, node: Node) -> Iterator[tuple[Rat, int]]:
+        """What each comparison of an upper or a lower limit would have hold on the limit set."""
+        for part in (p for n in node.walk() if n.op == "compare" for p in comparisons(n)):
+            for form in turned(part) if part.text != "!=" else ():
+                is_bound = form.args[0].is_call(*LIMITS) and not form.args[0].is_call("limit")
+                if is_bound and (level := eventual(self.case.meaning(), form)) is not None:
+                    yield level, SIGNS.get(form.text, ZERO)
+
+    def _bound(self, level: Rat, signs: int) -> None:
+        space, effort = orthant(self.system, self.given), GLANCE if self.quick else BRIEF
+        stated = self._limit_bounds(self.case.implication.conclusion)
+        hints = [link for bound in stated for link in squeezes_for(space, *bound)]
+        if self._where(lambda s: limit_bound(s, level, signs, hints, effort), TRUE) is TRUE:
+            return
+        if signs == POS and level in map(rat, self.system.states):
+            self.persistent(call("persistent"))
+        if signs != ZERO:
+            self._where(lambda s: limit_bound(s, level, ANY & ~signs, [], GLANCE), TRUE)
+        if not self.sought_attractors:
+            self._attractors()
 
     def _barrier(self, node: Node) -> None:
         meaning = self.case.meaning()
@@ -169,9 +214,10 @@ class _Finder:
         found = supplied_lyapunov(space, site, function) if function else None
         if found is None and multiplier:
             found = dulac_attraction(space, site, multiplier)
+        hard = not self.quick and effort > GLANCE
         # With numbers the equilibrium is algebraic, which Dulac's criterion minds less.
         if found is None and not system.parameters and system.size == 2:
-            found = dulac_attraction(space, site)
+            found = dulac_attraction(space, site, hard=hard)
             if effort == GLANCE:
                 return found
         found = found or lyapunov_attraction(space, site, GLANCE)
@@ -199,38 +245,84 @@ class _Finder:
             self._trapping()
             self._where(escape, TRUE)
 
-    def persistent(self, node: Node) -> None:
-        if self._where(persistence, TRUE, ~rivalled(self.system, None)[0]) is FALSE:
-            self._trapping()
+    def _persistence(self, space: Orthant, uniformly: bool) -> Theorem | None:
+        found = None if uniformly else persistence(space)
+        return found or survival(space, uniformly, GLANCE if self.quick else BRIEF)
 
-    def _attracting(self, site: Site) -> None:
+    def persistent(self, node: Node) -> None:
+        search = partial(self._persistence, uniformly=node.text == "permanent")
+        if self._where(search, TRUE, ~rivalled(self.system, None)[0]) is FALSE:
+            self._trapping()
+            if node.text == "permanent":
+                self._where(escape, TRUE)
+            if not self.sought_attractors and not self.quick:
+                self._attractors()
+
+    def _attracting(self, site: Site) -> Formula:
         linear = site.within.spectrum
         guards = [TRUE] if impossible(self.given & linear.growing.surely) else []
-        self._where(lambda space: self._attraction(space, site, BRIEF), *guards, linear.stable)
+        found = self._where(lambda s: self._attraction(s, site, BRIEF), *guards, linear.stable)
+        if found is FALSE and not self._ringed(site, 1):
+            self._divided(lambda s: dulac_attraction(s, site), site, [*guards, linear.stable][0])
+        return found
+
+    def _ringed(self, site: Site, most: int) -> bool:
+        """Seek cycles by validated integration."""
+        earlier = len(self.lemmas)
+        for point in exact_places(site) if self.system.size == 2 and not self.quick else ():
+            self._where(partial(return_map, point=point, most=most), TRUE)
+        return len(self.lemmas) > earlier
 
     def globally_stable(self, node: Node) -> None:
         site, earlier = self.case.sites[node.args[0].text], len(self.lemmas)
         self._attracting(site)
         self.lemmas += centre_lemmas(site) if len(self.lemmas) == earlier else []
 
-    def _acyclic(self, space: Orthant, site: Site) -> Theorem | None:
+    def _acyclic(self, space: Orthant, site: Site | None) -> Theorem | None:
         factor = integrating_factor(self.system)
-        found = (
-            verified(Liouville(IntegratingFactor(factor)), space) if factor is not None else None
+        if factor is not None and (found := verified(Liouville(IntegratingFactor(factor)), space)):
+            return found
+        multiplier = offered(self.case, self.case.implication.claim.dulac)
+        return (
+            (dulac(space, site, multiplier) if multiplier else None)
+            or (site and lyapunov_attraction(space, site, GLANCE))
+            or monotone(space)
+            or no_cycles(space, site, None, not self.quick)
+            or (next(beside_saddle(space, site), None) if site else None)
         )
-        if found is None and (multiplier := offered(self.case, self.case.implication.claim.dulac)):
-            return no_cycles(space, site, multiplier) or lyapunov_attraction(space, site, GLANCE)
-        return found or lyapunov_attraction(space, site, GLANCE) or no_cycles(space, site)
 
-    def cycles(self, node: Node, search: Callable[[Orthant, Site], Theorem | None]) -> None:
-        site = self.case.sites[node.args[0].text]
+    def cycles(self, node: Node) -> None:
+        if not node.args:
+            self._any_cycle()
+            return
+        site, counts = self.case.sites[node.args[0].text], node.text != "limit_cycle"
         if self._where(partial(verified, OnAxis(site.coordinates)), TRUE) is TRUE:
             return
-        linear = site.within.spectrum
+        linear, search = site.within.spectrum, unique_cycle if counts else cycle_around
         holds = self._where(lambda space: search(space, site), linear.repelling, TRUE)
-        if holds is FALSE or not impossible(self.given & ~holds, GLANCE):
+        covered = holds is not FALSE and impossible(self.given & ~holds, GLANCE)
+        most = _MOST_CYCLES if counts else 1
+        if (not covered or node.text == "period") and self._ringed(site, most):
+            for point in exact_places(site) if counts and not covered else ():
+                self._where(partial(few_cycles, point=point, most=most), TRUE)
+            return
+        if holds is FALSE and node.text == "cycles":
+            self._where(lambda space: cycle_around(space, site), linear.repelling)
+        if not covered:
             guards = [TRUE] * (holds is FALSE) + [~linear.repelling, linear.stable]
-            self._where(lambda space: self._acyclic(space, site), *guards)
+            if self._where(partial(self._acyclic, site=site), *guards) is FALSE:
+                self._divided(partial(dulac, site=site), site, linear.stable)
+
+    def _any_cycle(self) -> None:
+        if self._where(partial(self._acyclic, site=None), TRUE) is TRUE or self.system.size != 2:
+            return
+        lacking = ~how_many(self.system, self.system.all_present, 1).maybe
+        self._where(partial(verified, NothingToSurround()), lacking)
+        for site in (s for s in feasible_sites(self.system, UNNAMED) if all(s.coordinates)):
+            linear, face = site.within.spectrum, site.pattern
+            self._ringed(site, 1)
+            self._where(partial(cycle_around, site=site), linear.repelling, face=face)
+            self._where(partial(self._acyclic, site=site), TRUE, ~linear.repelling, face=face)
 
     def limit(self, node: Node) -> None:
         meaning, settled = self.case.meaning(), as_states(node.args[0])
@@ -268,9 +360,8 @@ class _Finder:
 _SEARCHES: dict[str, Callable[[_Finder, Node], None]] = {
     "positive": _Finder.positive,
     "bounded": _Finder.bounded,
-    "persistent": _Finder.persistent,
+    **dict.fromkeys(PERSISTENCE, _Finder.persistent),
     "globally_stable": _Finder.globally_stable,
-    "limit_cycle": partial(_Finder.cycles, search=cycle_around),
-    "unique_limit_cycle": partial(_Finder.cycles, search=unique_cycle),
+    **dict.fromkeys(("limit_cycle", "unique_limit_cycle", "cycles", "period"), _Finder.cycles),
     "limit": _Finder.limit,
 }

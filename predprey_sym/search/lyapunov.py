@@ -18,6 +18,7 @@ from ..kernel.sites import Site
 from ..kernel.theorems.lyapunov import Descent, LaSalle
 from ..kernel.theorems.theorem import Theorem
 from .bounds import cancelling_weights, terms_of
+from .flow_graph import FlowGraph, passive_states
 from .trying import promising, verified
 
 
@@ -84,24 +85,27 @@ def _weight_proposals(space: Orthant, site: Site, order: int) -> Iterator[list[R
     yield [UNIT] * size
 
 
+def _wells(space: Orthant, point: Place, order: int, weights: Sequence[Rat]) -> tuple[Rat, ...]:
+    triples = zip(weights, space.x, point, strict=True)
+    return tuple(w * _well(x, c, order) for w, x, c in triples if w)
+
+
 def _volterra(
-    space: Orthant, point: Place, order: int, weights: Sequence[Rat], effort: int
+    space: Orthant, plain: Descent, weights: Sequence[Rat], effort: int
 ) -> Descent | None:
-    wells = tuple(w * _well(x, c, order) for w, x, c in zip(weights, space.x, point, strict=True))
-    plain = Descent(point, wells, order)
+    point, order = plain.point, plain.shift
     derivative, brief = plain.derivative(space), min(effort, BRIEF)
     if solve(space.region & positive(derivative), GLANCE).point is not None:
         return None
-    for turn in (
-        (space.indices, space.indices[::-1]) if all(point) and space.system.is_rational else ()
-    ):
+    is_quadratic = all(point) and all(weights) and space.system.is_rational and not plain.means
+    for turn in (space.indices, space.indices[::-1]) if is_quadratic else ():
         form = _divided_differences(space, point, order, weights, turn)
         live = tuple(i for i in space.indices if any(form[i]))
         if definite := verified(replace(plain, form=form, pinned=live), space, brief):
             return definite
     if not verified(plain, space, effort):
         return None
-    gaps = plain.gaps(space) if all(point) else []
+    gaps = [] if plain.may_vanish else plain.gaps(space)
     pinned = (
         i
         for i, gap in enumerate(gaps)
@@ -118,12 +122,30 @@ def descents(space: Orthant, site: Site, effort: int) -> Iterator[Descent]:
         Descent(point, (), 0), space, "least"
     ):
         return
+    for plain, weights in _proposals(space, site, effort):
+        live = (w for i, w in enumerate(weights) if i not in plain.passive)
+        usable = all(w and implies(space.given, positive(w) & defined(w)) for w in live)
+        if usable and (found := _volterra(space, plain, weights, effort)):
+            yield found
+
+
+def _proposals(space: Orthant, site: Site, effort: int) -> Iterator[tuple[Descent, Sequence[Rat]]]:
+    point, passive = site.coordinates, passive_states(space)
     for order in (1, 2):
         proposals = list(dict.fromkeys(map(tuple, _weight_proposals(space, site, order))))
         for weights in proposals[: 2 if effort == GLANCE and all(point) else None]:
-            usable = all(w and implies(space.given, positive(w) & defined(w)) for w in weights)
-            if usable and (found := _volterra(space, point, order, weights, effort)):
-                yield found
+            yield Descent(point, _wells(space, point, order, weights), order), weights
+        if order == 1 and any(
+            f.num.coefficients(x)[0] for f, x in zip(space.field, space.inside, strict=True)
+        ):
+            for left_out in dict.fromkeys([passive, ()]):
+                graph = FlowGraph(space, point, left_out)
+                for solved in graph.weights():
+                    wells = _wells(space, point, 1, solved)
+                    yield (
+                        Descent(point, wells, 1, means=graph.means(solved), passive=left_out),
+                        solved,
+                    )
 
 
 @lru_cache(maxsize=200)

@@ -1,30 +1,25 @@
-"""Certificates in the plane: Dulac multipliers, and the theorems that build on persistence."""
+"""Certificates in the plane: persistence, no cycle or one, and the global stability that follows."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
 
-from ..algebra.decide import FULL, GLANCE, solve
-from ..algebra.extensions import diff, substitute
-from ..algebra.formula import all_of, atom
-from ..algebra.matrices import common_denominator, nullspace
-from ..algebra.poly import NEG, NIL, NONNEG, POS, UNIT, Rat, rat
+from ..algebra.decide import FULL
+from ..algebra.poly import Rat
 from ..kernel.orthant import Orthant
 from ..kernel.sites import Site
-from ..kernel.theorems.cycles import (
-    Annulus,
-    Dulac,
-    KuangFreedman,
-    Multiplier,
-    divergence,
-    gause_form,
-)
+from ..kernel.theorems.cycles import Annulus
+from ..kernel.theorems.dulac import SaddleLine
+from ..kernel.theorems.gause import KuangFreedman
 from ..kernel.theorems.persistence import ButlerMcGehee, GrowsWhenRare, PoincareBendixson
 from ..kernel.theorems.positivity import Positivity
 from ..kernel.theorems.theorem import Theorem
 from .bounds import boundedness, ceilings
-from .trying import is_positivity_shown, promising, verified
+from .cycle_counts import few_cycles
+from .multipliers import as_gause, dulac, gause_floors
+from .rest_points import exact_places, rest_points
+from .trying import promising, verified
 
 
 @lru_cache(maxsize=200)
@@ -37,74 +32,29 @@ def persistence(space: Orthant) -> Theorem | None:
     return bounded and verified(ButlerMcGehee(bounded), space, FULL)
 
 
-def _multiplier(space: Orthant, extra: Rat, a: Rat, b: Rat) -> Multiplier:
-    factors = ((extra, UNIT), (space.x[0], a), (space.x[1], b))
-    return tuple((base, exponent) for base, exponent in factors if exponent and base != UNIT)
+def no_cycles(
+    space: Orthant, site: Site | None, supplied: Rat | None, hard: bool
+) -> Theorem | None:
+    """That no positive solution is periodic."""
+    found = dulac(space, site, supplied)
+    for point in exact_places(site) if site and hard and space.system.size == 2 else ():
+        found = found or few_cycles(space, point, 0)
+    return found
 
 
-def _gause_prey(space: Orthant) -> tuple[int, Rat] | None:
-    """The prey's place and the functional response, in a model of Gause's form."""
-    return next(((i, form[1]) for i in (0, 1) if (form := gause_form(space, i))), None)
+def beside_saddle(space: Orthant, site: Site) -> Iterator[Theorem]:
+    """That no cycle surrounds a point, in a model with numbers that has a saddle too."""
+    system = space.system
+    for point in exact_places(site) if system.size == 2 else ():
+        others = [p for p in rest_points(system, system.all_present).points if p != point]
+        for line in (SaddleLine(point, others[0], i) for i in (0, 1) if len(others) == 1):
+            if all(o.is_met(FULL) for o in line.obligations(space)):
+                yield from filter(None, [dulac(space, site, None, line)])
 
 
-def _multipliers(space: Orthant, site: Site | None) -> Iterator[tuple[Rat, Rat, Rat]]:
-    """Candidates m, a, b for the multiplier m * x**a * y**b."""
-    denominators = [
-        Rat(f)
-        for f, _ in common_denominator(space.field).factors()[1]
-        if len(f) > 1 and space.moves(Rat(f))
-    ]
-    response = _gause_prey(space)
-    extras = [UNIT, *denominators, *([space.x[response[0]] / response[1]] if response else [])]
-    for extra in dict.fromkeys(extras):
-        for i, j in ((-1, -1), (0, 0), (-1, 0), (0, -1), (-1, -2), (-2, -1)):
-            yield extra, rat(i), rat(j)
-    for extra in (
-        dict.fromkeys(extras)
-        if site and not site.absent and (site.explicit or not space.system.parameters)
-        else ()
-    ):
-        # Exponents that make the equilibrium a critical point of the divergence.
-        assert site
-        here = dict(zip(space.inside, site.coordinates, strict=True))
-        parts = [
-            *(f / x for f, x in zip(space.field, space.x, strict=True)),
-            divergence(space.inside, space.field, ((extra, UNIT),)),
-        ]
-        for scaled in (
-            UNIT,
-            *denominators[:1],
-            *(x * d for x in space.x for d in [UNIT, *denominators[:1]]),
-        ):
-            rows = [
-                [substitute(diff(part * scaled, x), here) for part in parts] for x in space.inside
-            ]
-            for a, b, scale in nullspace(rows, 3):
-                if scale:
-                    yield extra, a / scale, b / scale
-
-
-@lru_cache(maxsize=200)
-def no_cycles(space: Orthant, site: Site | None, supplied: Rat | None = None) -> Theorem | None:
-    if space.system.size != 2 or not is_positivity_shown(space):
-        return None
-    levels, sample = tuple(ceilings(space).items()), solve(space.given, GLANCE).point
-    below = space.walls & all_of(atom(level - space.x[i], NONNEG) for i, level in levels)
-    offered = [(space.of(supplied), NIL, NIL)] if supplied else []
-    for extra, a, b in [*offered, *_multipliers(space, site)]:
-        multiplier = _multiplier(space, extra, a, b)
-        value = divergence(space.inside, space.field, multiplier)
-        for rising in (False, True):
-            wrong = below & atom(value, NEG if rising else POS)
-            # Most candidates fail at any one set of values, which spares solving for the equilibrium again.
-            if sample and solve(wrong.subs(sample), GLANCE).point is not None:
-                continue
-            if found := verified(Dulac(multiplier, rising, levels), space, FULL):
-                return found
-    return None
-
-
-def dulac_attraction(space: Orthant, site: Site, supplied: Rat | None = None) -> Theorem | None:
+def dulac_attraction(
+    space: Orthant, site: Site, supplied: Rat | None = None, hard: bool = False
+) -> Theorem | None:
     point = site.coordinates
     if space.system.size != 2 or not promising(
         PoincareBendixson(point, Positivity(), None), space, "bounded"
@@ -113,7 +63,7 @@ def dulac_attraction(space: Orthant, site: Site, supplied: Rat | None = None) ->
     bounded = boundedness(space)
     if bounded is None or not promising(PoincareBendixson(point, bounded, None), space, "acyclic"):
         return None
-    acyclic = no_cycles(space, site, supplied) if all(point) else None
+    acyclic = no_cycles(space, site, supplied, hard) if all(point) else None
     return verified(PoincareBendixson(point, bounded, acyclic), space, FULL)
 
 
@@ -128,9 +78,14 @@ def cycle_around(space: Orthant, site: Site) -> Annulus | None:
     return verified(Annulus(point, persistent), space, FULL) if persistent else None
 
 
+@lru_cache(maxsize=200)
 def unique_cycle(space: Orthant, site: Site) -> Theorem | None:
     cycle = cycle_around(space, site)
-    prey = _gause_prey(space) if cycle else None
-    if cycle is None or prey is None or prey[0] not in ceilings(space):
-        return None
-    return verified(KuangFreedman(cycle, prey[0], ceilings(space)[prey[0]]), space, FULL)
+    form = as_gause(space) if cycle else None
+    found: Theorem | None = None
+    if cycle and form and form.prey in ceilings(space):
+        capacity, floors = ceilings(space)[form.prey], gause_floors(space, form)
+        found = verified(KuangFreedman(cycle, form.prey, capacity, floors), space, FULL, FULL)
+    for point in exact_places(site) if cycle else ():
+        found = found or few_cycles(space, point, 1, cycle)
+    return found

@@ -12,7 +12,7 @@ from ..algebra.points import Point, value_at
 from ..algebra.poly import UNIT, Rat
 from ..algebra.transcendental import isolated_roots
 from ..algebra.triangular import Branch
-from ..kernel.sites import sites
+from ..kernel.sites import Site, sites
 from ..kernel.system import System
 
 
@@ -40,12 +40,23 @@ def branch_points(branch: Branch) -> tuple[list[Point], bool]:
     ], answers[0].impossible
 
 
-def rest_points(system: System, chosen: Formula = TRUE) -> RestPoints:
+def exact_places(site: Site) -> list[tuple[Rat, ...]]:
+    """The equilibria of a site, if the model has no free parameter."""
+    if site.system.parameters or not {*site.condition.free} <= {*site.unknowns}:
+        return []
+    return _on_site(site).points
+
+
+def _on_site(site: Site) -> RestPoints:
     found, complete = [], True
-    for site in sites(system, "@", chosen):
-        for branch in site.branches:
-            points, whole = branch_points(branch)
-            complete &= whole
-            here = [tuple(value_at(branch.value(c), p) for c in site.coordinates) for p in points]
-            found += sorted(dict.fromkeys(here), key=lambda point: list(map(approximate, point)))
+    for branch in site.branches:
+        points, whole = branch_points(branch)
+        complete &= whole
+        here = [tuple(value_at(branch.value(c), p) for c in site.coordinates) for p in points]
+        found += sorted(dict.fromkeys(here), key=lambda point: list(map(approximate, point)))
     return RestPoints(found, complete)
+
+
+def rest_points(system: System, chosen: Formula = TRUE) -> RestPoints:
+    parts = [_on_site(site) for site in sites(system, "@", chosen)]
+    return RestPoints([p for part in parts for p in part.points], all(p.complete for p in parts))

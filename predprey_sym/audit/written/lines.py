@@ -25,6 +25,7 @@ from ...kernel.theorems.theorem import (
     Product,
     Rate,
     Related,
+    Rounded,
     Shown,
     Sum,
 )
@@ -115,8 +116,8 @@ class Writer:
             (self.value(base), named("theta", shown) if shown.size > _PLAIN_EXPONENT else shown),
         )
 
-    def _product(self, factors: tuple[Rat, ...]) -> Node:
-        scale, *rest = self._simplified(factors[0]), *map(self.value, factors[1:])
+    def _product(self, coefficient: Rat, factors: tuple[Shown, ...]) -> Node:
+        scale, *rest = self._simplified(coefficient), *map(self.shown, factors)
         rest = [Node("pow", (rest[0], number(2)))] if rest[1:] == rest[:1] else rest
         size = quotient([negated(scale) if scale.op == "neg" else scale, *rest])
         return negated(size) if scale.op == "neg" else size
@@ -127,8 +128,8 @@ class Writer:
                 return self.condition(part)
             case Sum(terms):
                 return added(map(self.shown, terms))
-            case Product(factors):
-                return self._product(factors)
+            case Product(scale, parts):
+                return self._product(scale, parts)
             case Powers(factors):
                 below = [f for f in factors if f[1].number is not None and f[1].number < 0]
                 return quotient(
@@ -137,6 +138,8 @@ class Writer:
                 )
             case Rate(of):
                 return call("rate", self.value(of))
+            case Rounded(exact):
+                return decimal(numbers.significant(exact, _DIGITS), _DIGITS)
             case Related(left, relation, right):
                 return compare(self.shown(left), relation, self.shown(right))
             case list():

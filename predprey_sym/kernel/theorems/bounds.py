@@ -166,8 +166,9 @@ class Growth(Theorem):
         yield plainly("domain", space.system.domain is TRUE)
         yield constant_in("constants", space, *self.powers, self.least)
         yield always("constants", space.given, all_of(map(positive, (*self.powers, self.least))))
-        per_head = [f / x for f, x in zip(space.field, space.x, strict=True)]
-        yield signed("grows", space.region, POS, dot(self.powers, per_head) - self.least, hard=True)
+        yield signed(
+            "grows", space.region, POS, dot(self.powers, space.per_head) - self.least, hard=True
+        )
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
         return [Unbounded()]

@@ -1,216 +1,60 @@
-"""Periodic orbits in the plane: where there is none, one, or exactly one."""
+"""Limit cycles in the plane: that there are some, and that there are few."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import reduce
+from itertools import pairwise
+from typing import Any
 
+from ...algebra.bernstein import is_positive_on, most_sign_changes
 from ...algebra.decide import implies
-from ...algebra.extensions import diff, is_rational_in, substitute
+from ...algebra.extensions import diff, log, substitute
+from ...algebra.flows import Problem, enclosed
 from ...algebra.formula import (
     TRUE,
-    Formula,
     all_of,
     analytic,
-    any_of,
     atom,
-    constant,
     nonzero,
     positive,
-    vanishes_identically,
-    zero,
 )
-from ...algebra.matrices import dot
-from ...algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, UNIT, Rat, Var, flip, rat, total
+from ...algebra.matrices import common_denominator, dot
+from ...algebra.poly import NIL, NONNEG, POS, Rat, rat
+from ...algebra.returns import period_through
 from ...errors import OutOfReach
 from ..facts import (
     CycleAround,
+    CyclesAround,
     Fact,
-    KeepsArea,
-    NoCycleAround,
+    FewCycles,
     NoLimitCycle,
     NoPeriodicOrbit,
     Persistent,
     Place,
+    Restless,
     UniqueCycle,
     all_bounded,
 )
 from ..local import local
 from ..orthant import Orthant
-from ..system import System, restricted
+from .dulac import divergence
+from .links import Squeeze
 from .points import linearised, no_other_inside, rests, site_of
 from .positivity import stays_positive
 from .theorem import (
-    Inequality,
     Line,
     Obligation,
-    Powers,
     Rate,
     Related,
+    Rounded,
+    Sum,
     Theorem,
     always,
-    constant_in,
     letter,
     plainly,
     shown,
-    signed,
 )
-
-# A product of |base|**exponent.
-Multiplier = tuple[tuple[Rat, Rat], ...]
-
-
-def divergence(variables: Sequence[Var], field: Sequence[Rat], multiplier: Multiplier) -> Rat:
-    """div(B*field)/B."""
-    drift = (n * dot([diff(base, x) for x in variables], field) / base for base, n in multiplier)
-    return total(map(diff, field, variables)) + total(drift)
-
-
-def _regular(multiplier: Multiplier, variables: Sequence[Var]) -> Formula:
-    """That the multiplier is analytic and not zero."""
-    fixed = all(n.free.isdisjoint(variables) for _, n in multiplier)
-    parts = analytic([part for factor in multiplier for part in factor], variables)
-    return constant(fixed) & parts & all_of(nonzero(base) for base, _ in multiplier)
-
-
-def has_ceiling(space: Orthant, state: int, level: Rat) -> Iterator[Obligation]:
-    """That the state falls above `level`, so that no cycle reaches there."""
-    yield constant_in("ceiling", space, level)
-    yield signed(
-        "ceiling", space.region & positive(space.x[state] - level), NEG, space.field[state]
-    )
-
-
-@dataclass(frozen=True)
-class Dulac(Theorem):
-    """No periodic orbit lies in a convex region on which div(B*f) has one sign, and is not zero throughout.
-
-    Dulac 1937; Perko, Differential Equations and Dynamical Systems, 3.9.
-    """
-
-    title, result = "Dulac's criterion", "no periodic orbit"
-    in_words, spare = "no positive solution is periodic.", "ceilings"
-    multiplier: Multiplier
-    rising: bool
-    ceilings: tuple[tuple[int, Rat], ...]
-
-    def obligations(self, space: Orthant) -> Iterator[Obligation]:
-        yield plainly("planar", space.system.size == 2)
-        yield stays_positive(space)
-        yield always("multiplier", space.region, _regular(self.multiplier, space.inside))
-        for state, level in self.ceilings:
-            yield from has_ceiling(space, state, level)
-        region = space.region & all_of(
-            atom(level - space.x[i], NONNEG) for i, level in self.ceilings
-        )
-        value = divergence(space.inside, space.field, self.multiplier) * (1 if self.rising else -1)
-        if is_rational_in(value, space.inside):
-            yield always(
-                "not zero", space.given, ~vanishes_identically(value, space.inside), hard=True
-            )
-            yield signed("sign", region, NONNEG, value, hard=True)
-        else:
-            yield signed("sign", region, POS, value)
-
-    def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        return [NoPeriodicOrbit(), NoLimitCycle()]
-
-    def steps(self, space: Orthant) -> Iterator[Line]:
-        for (i, level), falls in zip(self.ceilings, self.checked(space, "ceiling"), strict=True):
-            yield Line(
-                "No cycle reaches {}, since there",
-                Related(space.x[i], ">", level),
-                shows=falls,
-                of=Rate(space.x[i]),
-            )
-        multiplier, ratio = letter(space, "B"), letter(space, "G")
-        yield Line(
-            "Multiply the field by", shows=Related(multiplier, "==", Powers(self.multiplier))
-        )
-        ((region, (value,), signs),) = self.checked(space, "sign")
-        sign = Inequality(region, *(((value,), signs) if self.rising else ((-value,), flip(signs))))
-        yield Line(
-            "The divergence of the product is {}, where", multiplier * ratio, shows=sign, of=ratio
-        )
-        yield Line("It is not zero throughout, so Dulac's criterion rules out a periodic orbit.")
-
-
-@dataclass(frozen=True)
-class IntegratingFactor(Theorem):
-    """B*f has no divergence. Near imaginary eigenvalues that gives a first integral, and so a centre (Reeb 1952).
-
-    It is about the plane that is left when the states at `solved` are taken, in turn, from the fixed
-    totals. The multiplier is written in that system's states, which may have any sign.
-    """
-
-    title, result = "Reeb's criterion", "an integrating factor"
-    in_words = "the field has an integrating factor."
-    multiplier: Multiplier
-    solved: tuple[int, ...] = ()
-
-    def plane(self, space: Orthant) -> System:
-        return reduce(restricted, self.solved, space.system)
-
-    def obligations(self, space: Orthant) -> Iterator[Obligation]:
-        system = self.plane(space)
-        yield plainly("planar", system.size == 2)
-        yield plainly("divergence", not divergence(system.states, system.field, self.multiplier))
-
-    def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        system = self.plane(space)
-        smooth = analytic(system.field, system.states) & system.defined
-        return [KeepsArea(system, smooth & _regular(self.multiplier, system.states))]
-
-    def steps(self, space: Orthant) -> Iterator[Line]:
-        multiplier = Related(letter(space, "B"), "==", Powers(self.multiplier))
-        yield Line("Multiply the field by", shows=multiplier)
-        yield Line("Differentiating shows that the divergence of the product is zero.")
-
-
-@dataclass(frozen=True)
-class Liouville(Theorem):
-    """A planar flow that preserves an area has no isolated periodic orbit."""
-
-    title, result = "Liouville's theorem", "no limit cycle"
-    in_words = "no positive solution is a limit cycle."
-    factor: IntegratingFactor
-
-    def obligations(self, space: Orthant) -> Iterator[Obligation]:
-        yield stays_positive(space)
-        (fact,) = self.factor.conclusions(space)
-        assert isinstance(fact, KeepsArea)
-        yield shown("factor", space, self.factor, fact)
-        yield always("regular", space.region, fact.regular.subs(space.system.place(space.inside)))
-
-    def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        return [NoLimitCycle()]
-
-    def steps(self, space: Orthant) -> Iterator[Line]:
-        yield Line(
-            "The multiplier is analytic and not zero at positive states, so by Liouville's theorem the flow keeps an area. Orbits near a limit cycle would gain or lose it."
-        )
-
-
-@dataclass(frozen=True)
-class OnAxis(Theorem):
-    """A cycle round a point on the edge of the positive quadrant would have to leave the quadrant."""
-
-    title, result = "invariance of the positive states", "not limit_cycle({E})"
-    in_words = "no limit cycle surrounds {E}."
-    point: Place
-
-    def obligations(self, space: Orthant) -> Iterator[Obligation]:
-        yield plainly("planar", space.system.size == 2)
-        yield stays_positive(space)
-        edge = any_of(map(zero, self.point)) & all_of(atom(c, NONNEG) for c in self.point)
-        yield always("edge", space.given, constant(not space.moves(*self.point)) & edge)
-
-    def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        return [NoCycleAround(self.point)]
-
-    def steps(self, space: Orthant) -> Iterator[Line]:
-        yield Line("{E} lies on an axis, so a cycle round it would leave the positive states.")
 
 
 @dataclass(frozen=True)
@@ -242,7 +86,7 @@ class Annulus(Theorem):
         yield no_other_inside(space, self.point)
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        return [CycleAround(self.point)]
+        return [CycleAround(self.point), Restless()]
 
     def steps(self, space: Orthant) -> Iterator[Line]:
         yield from linearised(space, self.point, attracts=False)
@@ -251,65 +95,174 @@ class Annulus(Theorem):
         )
 
 
-def gause_form(space: Orthant, prey: int) -> tuple[Rat, Rat, Rat] | None:
-    """F, p and h, if x' = p(x)*(F(x) - y) and y' = y*h(x)."""
-    y = space.inside[1 - prey]
-    response, gain = -diff(space.field[prey], y), space.field[1 - prey] / rat(y)
-    if not response or y in response.free or y in gain.free:
-        return None
-    return space.field[prey] / response + rat(y), response, gain
+@dataclass(frozen=True)
+class Ring:
+    """Solutions from between `low` and `high` on a section come back to it after about `time`."""
+
+    low: Rat
+    high: Rat
+    time: Rat
 
 
 @dataclass(frozen=True)
-class KuangFreedman(Theorem):
-    """A Gause model has one cycle, which attracts, if p*F'/h never increases (Math. Biosci. 88, 1988)."""
+class ReturnMap(Theorem):
+    """The return map on the line where the first state is at `level` has a fixed point in each ring.
 
-    title, result = "the theorem of Kuang and Freedman (1988)", "unique_limit_cycle({E})"
-    in_words = "exactly one limit cycle surrounds {E}, and it attracts."
-    cycle: Annulus
-    prey: int
-    capacity: Rat
+    The field crosses the line in one direction from the first ring to the last, so no cycle is counted twice.
+    """
+
+    title, result = "validated integration of the return map", "limit_cycle({E})"
+    point: Place
+    level: Rat
+    rings: tuple[Ring, ...]
+
+    def periods(self, space: Orthant) -> list[Any]:
+        system = space.system
+        inside = all_of(positive(rat(x)) for x in system.states if x.signs == NONNEG)
+        problem = Problem(system.states, system.field, (), system.defined & system.domain & inside)
+        return [
+            period_through(problem, self.point, self.level, (ring.low, ring.high), ring.time)
+            for ring in self.rings
+        ]
 
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
-        point, x = self.cycle.point, space.inside[self.prey]
-        yield shown("cycle", space, self.cycle, CycleAround(point))
-        form = gause_form(space, self.prey)
-        if form is None:
-            raise OutOfReach("the model is not of Gause's form")
-        isocline, response, gain = form
-        yield from has_ceiling(space, self.prey, self.capacity)
-        yield always("shape", space.given, site_of(space, point).spectrum.repelling, hard=True)
-        below = positive(self.capacity - rat(x))
-        rising = all_of(map(positive, (response, diff(response, x), diff(gain, x))))
-        grows = positive(substitute(isocline * response / rat(x), {x: NIL})) & (
-            ~below | positive(isocline)
-        )
-        yield always(
-            "shape", space.region, rising & grows & zero(substitute(response, {x: NIL})), hard=True
-        )
-        slope = diff(response * diff(isocline, x) / gain, x)
-        yield signed("monotone", space.region & below & nonzero(gain), NONPOS, slope, hard=True)
+        system, marks = space.system, [x for ring in self.rings for x in (ring.low, ring.high)]
+        given = (self.level, *marks, *(ring.time for ring in self.rings))
+        rules = {*system.defined.free, *system.domain.free, *system.parameters}
+        if not marks or any(x.number is None for x in given) or any(c.free for c in self.point):
+            raise OutOfReach("validated integration needs numbers")
+        if system.size != 2 or not rules <= {*system.states}:
+            raise OutOfReach("a return map needs a plane, and values for all parameters")
+        x, y = system.states
+        between = atom(rat(y) - marks[0], NONNEG) & atom(marks[-1] - rat(y), NONNEG)
+        across = analytic(system.field, system.states) & nonzero(system.field[0])
+        yield plainly("distinct", all(a.number < b.number for a, b in pairwise(marks)))
+        yield always("distinct", between, across.subs({x: self.level}))
+        yield plainly("returns", None not in self.periods(space))
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        return [UniqueCycle(self.cycle.point), CycleAround(self.cycle.point)]
+        periods = tuple(
+            enclosed(period, f"{space.system.field}{self}{place}")
+            for place, period in enumerate(self.periods(space))
+        )
+        positive_states = all(x.signs == NONNEG for x in space.system.states)
+        found = [CycleAround(self.point), CyclesAround(self.point, periods)]
+        return [*found, *[Restless()] * positive_states]
+
+    def statement(self, space: Orthant) -> Line:
+        if len(self.rings) == 1:
+            return Line("a limit cycle surrounds {E}.")
+        return Line(f"at least {len(self.rings)} limit cycles surround {{E}}.")
 
     def steps(self, space: Orthant) -> Iterator[Line]:
-        isocline, response, gain = gause_form(space, self.prey) or (NIL, NIL, UNIT)
-        x, y = space.x[self.prey], space.x[1 - self.prey]
-        big_f, p, h, q = (letter(space, wanted) for wanted in "FphQ")
-        form = Related(Rate(x), "==", p * (big_f - y)), Related(Rate(y), "==", h * y)
+        x, y = space.x
         yield Line(
-            "The model has Gause's form {}, {}, with", *form, shows=Related(big_f, "==", isocline)
+            "This step is computer-assisted. Taylor steps in ball arithmetic follow solutions from the line {} once round {E} and back to it.",
+            Related(x, "~=", Rounded(self.level)),
         )
-        yield Line("", shows=Related(p, "==", response))
-        yield Line("and", shows=Related(h, "==", gain))
-        yield Line("Both {} and {} increase with {}. The slope of {}, times {}, is", p, h, x, big_f, p / h,
-                   shows=Related(q, "==", response * diff(isocline, space.inside[self.prey]) / gain))  # fmt: skip
-        (falls,) = self.checked(space, "monotone")
+        for ring in self.rings:
+            yield Line(
+                "From the two ends of a short interval at {} they come back, after a time of about {}, displaced in opposite ways.",
+                Related(y, "~=", Rounded(ring.low)),
+                Rounded(ring.time),
+            )
         yield Line(
-            "For {}, on either side of {E}, its derivative in {} is",
-            Related(x, "<", self.capacity),
-            x,
-            shows=falls,
+            "The return map is analytic, so in such an interval it has an isolated fixed point, which lies on a limit cycle."
         )
-        yield Line("By the theorem of Kuang and Freedman (1988), the cycle is unique and attracts.")
+
+
+def cleared(space: Orthant) -> tuple[Rat, list[Rat]]:
+    """The common denominator of the field, and the field times that."""
+    below = Rat(common_denominator(space.field))
+    return below, [f * below for f in space.field]
+
+
+@dataclass(frozen=True)
+class Cherkas(Theorem):
+    """If P' + P*(k*div + a*x'/x + b*y'/y) > 0, the sign of P decides whether a cycle attracts.
+
+    Neighbours in a nest differ in that, so P changes sign between them, and between the innermost and
+    the equilibrium. Cherkas, Differential Equations 33 (1997). `weights` are k, a and b.
+    """
+
+    title = "the Dulac-Cherkas criterion"
+    point: Place
+    function: Rat
+    weights: tuple[Rat, Rat, Rat]
+    box: tuple[tuple[Rat, Rat], ...]
+    chain: tuple[Squeeze, ...]
+    count: int
+    cycle: Annulus | None = None
+    result, spare = "a bound on the number of cycles", "chain"
+
+    def test(self, space: Orthant) -> Rat:
+        field = cleared(space)[1]
+        rates = [divergence(space.inside, field, ()), *map(Rat.__truediv__, field, space.x)]
+        slopes = [diff(self.function, x) for x in space.inside]
+        return dot(slopes, field) + self.function * dot(self.weights, rates)
+
+    def obligations(self, space: Orthant) -> Iterator[Obligation]:
+        given = (*self.weights, *(end for side in self.box for end in side))
+        if space.system.size != 2 or not {*self.function.vars} <= {*space.inside}:
+            raise OutOfReach("this needs a plane, and a polynomial in the states")
+        if any(x.number is None for x in given) or any(c.free for c in self.point):
+            raise OutOfReach("this needs numbers")
+        yield stays_positive(space)
+        yield from rests(space, self.point)
+        yield no_other_inside(space, self.point)
+        known = space.region_closed_at(space.indices)
+        for link in self.chain:
+            yield from link.obligations(space, known)
+            known &= link.gives(space)
+        sides = zip(map(rat, space.closure), self.box, strict=True)
+        yield always(
+            "box", known, all_of(atom(x - a, NONNEG) & atom(b - x, NONNEG) for x, (a, b) in sides)
+        )
+        test, (x, y) = self.test(space), space.inside
+        plain = not test.den.vars and not self.function.den.vars and all(self.point)
+        yield plainly("sign", plain and is_positive_on(test.num, space.inside, self.box))
+        upward = substitute(self.function, {x: self.point[0]})
+        changes = most_sign_changes(upward.num, y, self.point[1], self.box[1][1])
+        yield plainly("count", changes is not None and changes <= self.count)
+        if self.cycle:
+            yield shown("cycle", space, self.cycle, CycleAround(self.cycle.point))
+
+    def conclusions(self, space: Orthant) -> Iterable[Fact]:
+        if not self.count:
+            return [NoPeriodicOrbit(), NoLimitCycle()]
+        found: list[Fact] = [FewCycles(self.point, self.count)]
+        if self.cycle and self.count == 1:
+            # The equilibrium repels, so the one cycle, which is hyperbolic, attracts.
+            found += [CycleAround(self.cycle.point), UniqueCycle(self.cycle.point)]
+        return found
+
+    def statement(self, space: Orthant) -> Line:
+        if self.cycle and self.count == 1:
+            return Line("exactly one limit cycle surrounds {E}, and it attracts.")
+        if self.count:
+            return Line(f"the number of cycles round {{E}} is at most {self.count}.")
+        return Line("no positive solution is periodic.")
+
+    def steps(self, space: Orthant) -> Iterator[Line]:
+        known, label = space.region_closed_at(space.indices), letter(space, "P")
+        yield Line("A cycle is its own limit set.")
+        for link in self.chain:
+            yield from link.steps(space, known)
+            known &= link.gives(space)
+        logarithms = (Rate(n * log(x)) for n, x in zip(self.weights[1:], space.x, strict=True) if n)
+        spread, sum_of = letter(space, "D"), letter(space, "G")
+        yield Line(
+            "The rest is computer-assisted. We clear the denominators of the field, which changes only the clock. With {} for its divergence, let",
+            spread,
+            shows=Related(sum_of, "==", Sum((self.weights[0] * spread, *logarithms))),
+        )
+        yield Line(
+            f"The saved proof holds a polynomial {{}} of degree {self.function.num.total_degree}. Bernstein coefficients show that, on a rectangle which holds every cycle,",
+            label,
+            shows=Related(Sum((Rate(label), sum_of * label)), ">", NIL),
+        )
+        yield Line(
+            "So the sign of {} on a cycle decides whether it attracts (Cherkas 1997), and it changes between {E} and the first cycle, and between each cycle and the next. Straight above {E}, the number of its changes of sign is at most"
+            f" {self.count}.",
+            label,
+        )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import cast
 
 from ...algebra.extensions import substitute
 from ...algebra.formula import (
@@ -19,91 +20,38 @@ from ...algebra.formula import (
     zero,
 )
 from ...algebra.matrices import dot
-from ...algebra.poly import NIL, NONPOS, NONZERO, POS, Rat, rat
-from ..facts import DiesOut, Fact, GloballyStable, NoSuchLimits, Place, all_bounded
+from ...algebra.poly import NIL, NONNEG, Rat, rat
+from ..facts import (
+    Absorbed,
+    DiesOut,
+    Eventually,
+    Fact,
+    GloballyStable,
+    NoSuchLimits,
+    Permanent,
+    Persistent,
+    Place,
+    all_bounded,
+)
 from ..orthant import Orthant
 from ..sites import sites
+from .bounds import Ceiling, WeightedSum
+from .invasion import Invasion
+from .links import Rebound, Squeeze
 from .points import linearised, locally_stable, zeros_of
 from .positivity import Positivity, stays_positive
 from .theorem import (
-    Inequality,
     Line,
     Obligation,
-    Rate,
-    Related,
     Theorem,
     always,
     constant_in,
+    establish,
     plainly,
     shown,
-    signed,
 )
 
-
-@dataclass(frozen=True)
-class Squeeze:
-    """On the limit set, the sum with these weights does not pass `level`.
-
-    A smooth function has no speed where it is greatest or least on a compact invariant set.
-    """
-
-    weights: tuple[Rat, ...]
-    level: Rat
-    upper: bool
-
-    def _excess(self, space: Orthant) -> Rat:
-        return (dot(self.weights, list(map(rat, space.closure))) - self.level) * (
-            1 if self.upper else -1
-        )
-
-    def obligations(self, space: Orthant, known: Formula) -> Iterator[Obligation]:
-        yield constant_in("squeeze", space, *self.weights, self.level)
-        speed = substitute(dot(self.weights, space.field), space.closed_at(space.indices))
-        yield signed("squeeze", known & positive(self._excess(space)), NONZERO, speed, hard=True)
-
-    def gives(self, space: Orthant) -> Formula:
-        if self.upper and not self.level and all(space.is_positive(w) for w in self.weights if w):
-            return all_of(
-                zero(rat(x)) for x, w in zip(space.closure, self.weights, strict=True) if w
-            )
-        return atom(self._excess(space), NONPOS)
-
-    def steps(self, space: Orthant, known: Formula) -> Iterator[Line]:
-        *_, moving = self.obligations(space, known)
-        quantity, (beyond, within) = (
-            dot(self.weights, space.x),
-            (">", "<=") if self.upper else ("<", ">="),
-        )
-        yield Line(
-            "Where {},",
-            Related(quantity, beyond, self.level),
-            shows=moving.inequality,
-            of=Rate(quantity),
-        )
-        yield Line("So on the limit set", shows=Related(quantity, within, self.level))
-
-
-@dataclass(frozen=True)
-class Rebound:
-    """A species that grows wherever it is rare near the limit set is not absent on it."""
-
-    state: int
-
-    def obligations(self, space: Orthant, known: Formula) -> Iterator[Obligation]:
-        x, per_head = space.closure[self.state], space.field[self.state] / space.x[self.state]
-        growth = substitute(substitute(per_head, space.closed_at(space.indices)), {x: NIL})
-        yield always("rebound", known & zero(rat(x)), defined(growth) & positive(growth))
-
-    def gives(self, space: Orthant) -> Formula:
-        return positive(rat(space.closure[self.state]))
-
-    def steps(self, space: Orthant, known: Formula) -> Iterator[Line]:
-        x = space.x[self.state]
-        growth = substitute(space.field[self.state] / x, {space.inside[self.state]: NIL})
-        growth = substitute(growth, space.closed_at(space.indices))
-        rare = Inequality(known & zero(rat(space.closure[self.state])), (growth,), POS)
-        yield Line("When {} is rare, its growth rate per head is", x, shows=rare)
-        yield Line("So on the limit set", shows=Related(x, ">", NIL))
+Link = Squeeze | Rebound | Invasion
 
 
 @dataclass(frozen=True)
@@ -112,14 +60,15 @@ class Confinement(Theorem):
 
     title, spare = "invariance of limit sets", "chain"
     bounded: Theorem
-    chain: tuple[Squeeze | Rebound, ...]
+    chain: tuple[Link, ...]
 
     def goal(self, space: Orthant) -> Formula:
         raise NotImplementedError
 
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
         known = space.region_closed_at(space.indices)
-        yield always("smooth", known, space.smooth_up_to(space.indices))
+        if not space.system.is_rational:
+            yield always("smooth", known, space.smooth_up_to(space.indices))
         yield shown("bounded", space, self.bounded, *all_bounded(space.system))
         for link in self.chain:
             yield from link.obligations(space, known)
@@ -163,6 +112,9 @@ class Convergence(Confinement):
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
         # That the point is at rest follows, since it is a limit.
         yield constant_in("goal", space, *self.point)
+        yield always(
+            "smooth", space.given, space.system.defined.subs(space.system.place(self.point))
+        )
         yield from super().obligations(space)
         yield locally_stable(space, self.point)
 
@@ -173,6 +125,74 @@ class Convergence(Confinement):
         yield from super().steps(space)
         yield Line("That leaves {E} alone, so every positive solution tends to it.")
         yield from linearised(space, self.point)
+
+
+@dataclass(frozen=True)
+class LimitBound(Confinement):
+    """`level` is written in the model's own states."""
+
+    result = "a bound on the limit set"
+    level: Rat
+    signs: int
+
+    def goal(self, space: Orthant) -> Formula:
+        level = space.closed(space.of(self.level))
+        return space.analytic_when_closed(level) & atom(level, self.signs)
+
+    def conclusions(self, space: Orthant) -> Iterable[Fact]:
+        return [Eventually(self.level, self.signs)]
+
+    def statement(self, space: Orthant) -> Line:
+        return Line(
+            "on the limit set of every positive solution,", shows=atom(self.level, self.signs)
+        )
+
+
+@dataclass(frozen=True)
+class Dissipation(Confinement):
+    """The bounds of `bounded` hold in the end with the same constants for every solution.
+
+    An envelope falls without bound far out, whatever the solution. A ceiling need not draw solutions
+    down to it, so `chain` must show that it does.
+    """
+
+    result = "a common bound"
+    in_words = "one bounded set holds the limit set of every positive solution."
+
+    def goal(self, space: Orthant) -> Formula:
+        parts, stage = [], cast("Theorem | None", self.bounded)
+        while isinstance(stage, WeightedSum):
+            if isinstance(stage, Ceiling):
+                parts.append(atom(space.closed(stage.level - dot(stage.weights, space.x)), NONNEG))
+            stage = stage.earlier
+        return FALSE if stage else all_of(parts)
+
+    def conclusions(self, space: Orthant) -> Iterable[Fact]:
+        return [Absorbed(), *all_bounded(space.system)]
+
+    def steps(self, space: Orthant) -> Iterator[Line]:
+        yield from super().steps(space) if self.chain else ()
+        yield Line(
+            "So far as they hold in the end, the bounds just found do not depend on the solution."
+        )
+
+
+@dataclass(frozen=True)
+class Survival(Confinement):
+    result = "persistent()"
+    in_words = "all species persist."
+
+    def goal(self, space: Orthant) -> Formula:
+        return all_of(positive(rat(x)) for x in space.closure)
+
+    def conclusions(self, space: Orthant) -> Iterable[Fact]:
+        common = Absorbed() in establish(self.bounded, space)
+        return [Persistent(), *all_bounded(space.system), *[Permanent()] * common]
+
+    def statement(self, space: Orthant) -> Line:
+        if Permanent() in self.conclusions(space):
+            return Line("all species persist, above a floor that is the same for every solution.")
+        return super().statement(space)
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,20 @@ from ...algebra.decide import implies
 from ...algebra.extensions import diff, is_rational_in, substitute
 from ...algebra.formula import (
     FALSE,
+    TRUE,
     Formula,
     all_of,
     constant,
     negative,
     nonzero,
     positive,
+    vanishes_identically,
     zero,
 )
 from ...algebra.matrices import determinant, dot, submatrix
-from ...algebra.poly import ANY, NEG, NIL, NONPOS, POS, Rat, Var, rat, total
+from ...algebra.poly import ANY, NEG, NIL, NONPOS, POS, UNIT, Rat, Var, rat, total
 from ...language.remarks import slots
-from ..facts import Descends, Fact, GloballyStable, Persistent, Place, all_bounded
+from ..facts import Descends, Fact, GloballyStable, NotPermanent, Persistent, Place, all_bounded
 from ..orthant import Orthant
 from .points import locally_stable, rests, zeros_of
 from .positivity import stays_positive
@@ -32,9 +34,11 @@ from .theorem import (
     Product,
     Rate,
     Related,
+    Shown,
     Sum,
     Theorem,
     always,
+    constant_in,
     letter,
     plainly,
     shown,
@@ -49,6 +53,12 @@ class Descent(Theorem):
     Since the field f is zero at the point c, f_i - (x_i/c_i)**shift*f_i(c) may stand for f_i, which
     often factors. If there is a `form` S, then V' = (x - c).S.(x - c). V' < 0 wherever one of the
     `pinned` states is off its value at the point.
+
+    Each of `means` is a weight c and a ratio m, such that the terms c*log(m) cancel. Then the terms
+    c*(1 - m) add up to nothing positive, as an arithmetic mean is at least the geometric one, and only the
+    rest of V' needs a sign (Li and Shuai, J. Differential Equations 248, 2010).
+
+    V leaves out the `passive` states, each of which decays towards a function of the others.
     """
 
     title, result = "invariance of sublevel sets", "a Lyapunov function for {E}"
@@ -58,6 +68,13 @@ class Descent(Theorem):
     shift: int
     form: tuple[tuple[Rat, ...], ...] = ()
     pinned: tuple[int, ...] = ()
+    means: tuple[tuple[Rat, Rat], ...] = ()
+    passive: tuple[int, ...] = ()
+
+    @property
+    def may_vanish(self) -> list[int]:
+        """The states that sublevel sets do not keep from zero."""
+        return sorted({*zeros_of(self.point), *self.passive})
 
     def gaps(self, space: Orthant) -> list[Rat]:
         return [x - c for x, c in zip(space.x, self.point, strict=True)]
@@ -66,18 +83,43 @@ class Descent(Theorem):
         return [total(diff(well, x) for well in self.wells) for x in space.inside]
 
     def derivative(self, space: Orthant) -> Rat:
-        return _derivative(space, self.point, tuple(self.slopes(space)), self.shift)
+        """V', less the terms of the means."""
+        whole = _derivative(space, self.point, tuple(self.slopes(space)), self.shift)
+        return whole - total(weight * (1 - ratio) for weight, ratio in self.means)
+
+    def _follow(self, space: Orthant) -> Iterator[Obligation]:
+        for place, i in enumerate(self.passive):
+            later, decay = self.passive[place:], diff(space.field[i], space.inside[i])
+            readers = (f for j, f in enumerate(space.field) if j not in later)
+            unread = all(space.inside[i] not in f.free for f in (*readers, *self.wells))
+            yield plainly("passive", unread and not space.moves(decay))
+            yield always("passive", space.given, negative(decay))
+
+    def _average(self, space: Orthant) -> Iterator[Obligation]:
+        there = dict(zip(space.inside, self.point, strict=True))
+        loose = {space.inside[i] for i in self.may_vanish}
+        for weight, ratio in self.means:
+            yield constant_in("means", space, weight)
+            regular = constant(ratio.free.isdisjoint(loose)) & space.analytic(ratio)
+            yield always("means", space.given, regular & positive(weight) & positive(ratio))
+            yield always("means", space.given, zero(substitute(ratio, there) - 1))
+        for x in space.inside if self.means else ():
+            slope = total(weight * diff(ratio, x) / ratio for weight, ratio in self.means)
+            yield always("balanced", space.given, vanishes_identically(slope, space.inside))
 
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
         yield stays_positive(space)
         yield from rests(space, self.point)
-        zeros = zeros_of(self.point)
+        zeros = self.may_vanish
         yield always("smooth", space.region_closed_at(zeros), space.smooth_up_to(zeros))
-        for x, slope, c in zip(space.inside, self.slopes(space), self.point, strict=True):
+        yield from self._follow(space)
+        for i in (i for i in space.indices if i not in self.passive):
+            x, slope, c = space.inside[i], self.slopes(space)[i], self.point[i]
             alone = slope.free.isdisjoint({*space.inside} - {x}) and is_rational_in(slope, [x])
             least = positive(slope * (rat(x) - c)) | zero(rat(x) - c)
             yield always("least", space.given, constant(alone) & space.analytic(slope) & least)
             yield always("proper", space.given, _is_deep(slope, x, at_zero=bool(c)))
+        yield from self._average(space)
         derivative, gaps = self.derivative(space), self.gaps(space)
         if self.form:
             yield from self._definite(space, derivative, gaps)
@@ -100,8 +142,12 @@ class Descent(Theorem):
             yield signed("definite", space.region, POS, minor, hard=True)
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        inside = [] if zeros_of(self.point) else [Persistent()]
-        return [Descends(self.point), *all_bounded(space.system), *inside]
+        found = [Descends(self.point), *all_bounded(space.system)]
+        if self.may_vanish:
+            return found
+        # A solution keeps to its level, and the levels reach as far out as one likes.
+        conserved = not (self.means or self.derivative(space)) and space.system.domain is TRUE
+        return [*found, Persistent(), *[NotPermanent()] * conserved]
 
     def steps(self, space: Orthant) -> Iterator[Line]:
         label = letter(space, "V")
@@ -109,16 +155,30 @@ class Descent(Theorem):
         yield Line(
             "Each state contributes a term that is least at {E} and grows without bound away from it, so the sublevel sets are compact."
         )
+        if self.passive:
+            yield Line(
+                f"It leaves out {slots(len(self.passive))}, on which the other states do not depend. Each of those equations is linear, with decay, so its state stays bounded, and settles if the others do.",
+                *(space.x[i] for i in self.passive),
+            )
         lead = "Differentiating along solutions, and using the equilibrium equations, gives"
+        derivative: Shown = Rate(label)
+        if self.means:
+            rest = letter(space, "Q")
+            parts = (Product(weight, (Sum((UNIT, -ratio)),)) for weight, ratio in self.means)
+            yield Line(lead, shows=Related(derivative, "==", Sum((rest, *parts))))
+            yield Line(
+                "The ratios in brackets have, with these weights, a geometric mean of 1. Their arithmetic mean is at least that, so those terms add up to nothing positive, and to zero only where each ratio is 1."
+            )
+            derivative, lead = rest, "The rest is"
         if not self.form:
-            yield Line(lead, shows=self.checked(space, "falls")[0], of=Rate(label))
+            yield Line(lead, shows=self.checked(space, "falls")[0], of=derivative)
             return
         gaps, form, live = self.gaps(space), self.form, self.pinned
         terms = (
-            Product(((form[i][j] + form[j][i]) / (1 + (i == j)), gaps[i], gaps[j]))
+            Product((form[i][j] + form[j][i]) / (1 + (i == j)), (gaps[i], gaps[j]))
             for i in live for j in live if i <= j and form[i][j] + form[j][i]
         )  # fmt: skip
-        yield Line(lead, shows=Related(Rate(label), "==", Sum(tuple(terms))))
+        yield Line(lead, shows=Related(derivative, "==", Sum(tuple(terms))))
         if not any(form[i][j] + form[j][i] for i in live for j in live if i < j):
             for i in live:
                 weight = Inequality(space.region, (form[i][i],), NEG)
@@ -132,7 +192,7 @@ class Descent(Theorem):
         yield Line("So the form is negative definite, and {} never increases.", label)
 
     def statement(self, space: Orthant) -> Line:
-        inside = "" if zeros_of(self.point) else " and stay away from the boundary"
+        inside = "" if self.may_vanish else " and stay away from the boundary"
         return Line(
             f"{{E}} has a Lyapunov function with compact sublevel sets, so positive solutions are bounded{inside}."
         )
@@ -176,20 +236,25 @@ class LaSalle(Theorem):
             yield locally_stable(space, point)
 
     def _leaves_one_point(self, space: Orthant) -> bool:
-        """A state that is fixed on an invariant set has no speed there, which may fix another."""
-        zeros = zeros_of(self.descent.point)
+        """A state that is fixed on an invariant set has no speed there, nor any higher derivative, which may fix another."""
+        zeros = self.descent.may_vanish
         closed = space.closed_at(zeros)
         gaps = [substitute(gap, closed) for gap in self.descent.gaps(space)]
         flat = space.region_closed_at(zeros) & zero(
             substitute(self.descent.derivative(space), closed)
         )
+        flat &= all_of(zero(ratio - 1) for _, ratio in self.descent.means)
         # What is pinned among positive states need not be on a face.
         known = set() if zeros else {*self.descent.pinned}
-        while pending := [i for i in space.indices if i not in known]:
-            stuck = flat & all_of(
-                zero(gaps[i]) & zero(substitute(space.field[i], closed)) for i in sorted(known)
-            )
-            if not (new := {i for i in pending if implies(stuck, zero(gaps[i]))}):
+        while pending := [i for i in space.indices if i not in (*known, *self.descent.passive)]:
+            stuck = flat & all_of(zero(gaps[i]) for i in sorted(known))
+            speeds = [space.field[i] for i in sorted(known)]
+            for _ in pending if known else pending[:1]:
+                stuck &= all_of(zero(substitute(speed, closed)) for speed in speeds)
+                if new := {i for i in pending if implies(stuck, zero(gaps[i]))}:
+                    break
+                speeds = list(map(space.rate, speeds))
+            else:
                 return False
             known |= new
         return True

@@ -42,15 +42,13 @@ def locally_stable(space: Orthant, point: Place) -> Obligation:
     return Obligation("stable", is_met, hard=True)
 
 
-def no_other_inside(space: Orthant, point: Place) -> Obligation:
-    """That no equilibrium but `point` has all states positive."""
-    system, other = (
-        space.system,
-        any_of(nonzero(x - c) for x, c in zip(space.x, point, strict=True)),
-    )
+def no_other_inside(space: Orthant, *points: Place) -> Obligation:
+    """That no equilibrium but these distinct ones has all states positive."""
+    system = space.system
+    other = all_of(any_of(nonzero(x - c) for x, c in zip(space.x, p, strict=True)) for p in points)
 
     def is_met(effort: int) -> bool:
-        too_many = 1 if zeros_of(point) else 2
+        too_many = 1 + sum(not zeros_of(point) for point in points)
         return (
             system.domain is TRUE
             and implies(space.given, ~how_many(system, system.all_present, too_many).maybe, GLANCE)

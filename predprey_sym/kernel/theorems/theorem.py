@@ -67,7 +67,8 @@ class Sum:
 
 @dataclass(frozen=True)
 class Product:
-    factors: tuple[Rat, ...]
+    scale: Rat
+    factors: tuple[Shown, ...]
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,11 @@ class Rate:
 
 
 @dataclass(frozen=True)
+class Rounded:
+    number: Rat
+
+
+@dataclass(frozen=True)
 class Related:
     left: Shown
     relation: str
@@ -90,7 +96,7 @@ class Related:
 
 
 # A list is a point, or a matrix.
-Shown: TypeAlias = "Rat | Formula | Sum | Product | Powers | Rate | Related | list[Any]"
+Shown: TypeAlias = "Rat | Formula | Sum | Product | Powers | Rate | Rounded | Related | list[Any]"
 
 
 class Line:

@@ -14,11 +14,11 @@ from ..facts import (
     DiesOut,
     GloballyStable,
     NotPermanent,
-    Periodic,
     Permanent,
     Persistent,
     Place,
     Positive,
+    Restless,
     Unbounded,
     all_bounded,
 )
@@ -95,7 +95,7 @@ def _globally_stable(at: Meaning, node: Node) -> Evidence:
     if holds is not FALSE and at.system.domain is not TRUE:
         # Round a point on a face, the domain may hold no positive state for the theorem to speak of.
         holds &= is_inside(site.coordinates) | at.local(site).stable.surely
-    return Evidence(holds, unstable | known | at.where(Periodic()), somewhere)
+    return Evidence(holds, unstable | known | at.where(Restless()), somewhere)
 
 
 WORDS = (

@@ -1,0 +1,174 @@
+"""Dulac multipliers: powers of the states and of the field's denominators, with exponents solved for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+from ..algebra.decide import BRIEF, FULL, GLANCE, implies, impossible, solve
+from ..algebra.extensions import diff, substitute
+from ..algebra.formula import Formula, negative, positive
+from ..algebra.matrices import common_denominator, dot, nullspace
+from ..algebra.poly import ANY, NIL, UNIT, Rat, rat
+from ..kernel.orthant import Orthant
+from ..kernel.sites import Site
+from ..kernel.theorems.dulac import (
+    Dulac,
+    Levels,
+    Monotone,
+    Multiplier,
+    SaddleLine,
+    divergence,
+    has_bounds,
+)
+from ..kernel.theorems.gause import GauseForm, gause_form
+from ..kernel.theorems.theorem import Theorem
+from .bounds import ceilings
+from .trying import is_positivity_shown, samples, verified
+
+_MOST_TRIED_HARD = 2
+
+
+def _multiplier(space: Orthant, extra: Rat, a: Rat, b: Rat) -> Multiplier:
+    factors = ((extra, UNIT), (space.x[0], a), (space.x[1], b))
+    return tuple((base, exponent) for base, exponent in factors if exponent and base != UNIT)
+
+
+def as_gause(space: Orthant) -> GauseForm | None:
+    forms = filter(None, (gause_form(space, prey) for prey in (0, 1)))
+    return min(forms, key=lambda f: (f.prey not in ceilings(space), f.clock != UNIT), default=None)
+
+
+def gause_floors(space: Orthant, form: GauseForm) -> Levels:
+    """Where the response vanishes, the prey rises whatever the predator does."""
+    x = space.inside[form.prey]
+    lines = (f.coefficients(x) for f, _ in form.response.num.factors()[1] if f.degree(x) == 1)
+    levels = (
+        ((form.prey, Rat(-rest, slope)),) for rest, slope in lines if Rat(rest, slope).signs == ANY
+    )
+    held = (f for f in levels if all(o.is_met(BRIEF) for o in has_bounds(space, (), f)))
+    return next(held, ())
+
+
+def _with_solved_exponents(
+    space: Orthant, site: Site, extras: list[Rat], below: list[Rat]
+) -> Iterator[Multiplier]:
+    """Exponents that make the equilibrium a critical point of the divergence."""
+    here = dict(zip(space.inside, site.coordinates, strict=True))
+    for extra in extras:
+        parts = [*space.per_head, divergence(space.inside, space.field, ((extra, UNIT),))]
+        for scaled in (UNIT, *below[:1], *(x * d for x in space.x for d in [UNIT, *below[:1]])):
+            rows = [
+                [substitute(diff(part * scaled, x), here) for part in parts] for x in space.inside
+            ]
+            for a, b, scale in nullspace(rows, 3):
+                if scale:
+                    yield _multiplier(space, extra, a / scale, b / scale)
+
+
+def _in_gause_form(space: Orthant, site: Site, form: GauseForm, plain: Dulac) -> Iterator[Dulac]:
+    """The multiplier v**(n - 1)/p leaves p*F' + n*h. This n removes its slope against h at the equilibrium."""
+    x, level = space.inside[form.prey], site.coordinates[form.prey]
+    rise = (form.gain - substitute(form.gain, {x: level})) / (rat(x) - level)
+    solved = -substitute(diff(form.slope(space) / rise, x), {x: level})
+    for n in (NIL, solved):
+        factors = ((form.clock / form.response, UNIT), (space.x[1 - form.prey], n - 1))
+        drifts = ((form.prey, (n + 1) * form.drift),) if form.drift else ()
+        yield replace(plain, multiplier=factors, floors=gause_floors(space, form), drifts=drifts)
+
+
+def _candidates(space: Orthant, site: Site | None, supplied: Rat | None) -> Iterator[Dulac]:
+    plain, form = Dulac((), False, tuple(ceilings(space).items())), as_gause(space)
+    if supplied:
+        yield replace(plain, multiplier=_multiplier(space, space.of(supplied), NIL, NIL))
+    factors = (Rat(f) for f, _ in common_denominator(space.field).factors()[1] if len(f) > 1)
+    below = [f for f in factors if space.moves(f)]
+    response = [space.x[form.prey] / form.response] if form and form.clock == UNIT else []
+    extras = list(dict.fromkeys([UNIT, *below, *response]))
+    for extra in extras:
+        for i, j in ((-1, -1), (0, 0), (-1, 0), (0, -1), (-1, -2), (-2, -1)):
+            yield replace(plain, multiplier=_multiplier(space, extra, rat(i), rat(j)))
+    if site and not site.absent:
+        with suppress(ZeroDivisionError):
+            if site.explicit or not space.system.parameters:
+                solved = _with_solved_exponents(space, site, extras, below)
+                yield from (replace(plain, multiplier=multiplier) for multiplier in solved)
+            yield from _in_gause_form(space, site, form, plain) if form else ()
+
+
+def _is_plausible(space: Orthant, candidate: Dulac) -> bool:
+    """Most candidates fail at a few sets of values, which spares solving for the equilibrium again."""
+    wrong = candidate.region(space) & negative(candidate.value(space))
+    return not any(solve(wrong.subs(sample), GLANCE).point is not None for sample in samples(space))
+
+
+@lru_cache(maxsize=200)
+def dulac(
+    space: Orthant, site: Site | None, supplied: Rat | None = None, beside: SaddleLine | None = None
+) -> Theorem | None:
+    if space.system.size != 2 or not is_positivity_shown(space):
+        return None
+    likely = []
+    for candidate in _candidates(space, site, supplied):
+        for signed in (
+            replace(candidate, rising=rising, beside=beside) for rising in (False, True)
+        ):
+            if signed not in likely and _is_plausible(space, signed):
+                if verified(signed, space, GLANCE):
+                    return signed
+                likely.append(signed)
+    likely = [
+        c for c in likely if solve(c.region(space) & negative(c.value(space)), GLANCE).point is None
+    ]
+    likely.sort(key=lambda candidate: candidate.value(space).size)
+    for effort, tried in ((BRIEF, likely), (FULL, likely[:_MOST_TRIED_HARD])):
+        if found := next(filter(None, (verified(c, space, effort) for c in tried)), None):
+            return found
+    return None
+
+
+def dividing_conditions(space: Orthant, site: Site) -> Iterator[Formula]:
+    """Conditions under which a divergence is extreme at the equilibrium. Another multiplier may do beyond."""
+    here = dict(zip(space.inside, site.coordinates, strict=True))
+    seen: set[Rat] = set()
+    for candidate in _candidates(space, site, None) if site.explicit and not site.absent else ():
+        with suppress(ZeroDivisionError):
+            value = candidate.value(space)
+            rise = site.branches[0].value(value - substitute(value, here))
+            odd = [Rat(f) for f, n in rise.num.factors()[1] if n % 2 and f.signs == ANY]
+            for factor in () if space.moves(*odd) else odd:
+                sides = positive(factor), negative(factor)
+                if factor not in seen and not any(
+                    impossible(space.given & s, GLANCE) for s in sides
+                ):
+                    seen.add(factor)
+                    yield from sides
+
+
+@lru_cache(maxsize=200)
+def monotone(space: Orthant) -> Theorem | None:
+    """A state, or the product or ratio of two, that never turns back."""
+    size = space.system.size
+    units = [tuple(rat(int(i == j)) for j in range(size)) for i in range(size)]
+    choices = [*units, (UNIT,) * size, *([(UNIT, -UNIT)] if size == 2 else [])]
+    for powers in (signed for p in choices for signed in (p, tuple(-n for n in p))):
+        rate = dot(powers, space.per_head)
+        if implies(space.region, ~negative(rate), GLANCE) or (
+            solve(space.region & negative(rate), GLANCE).point is None
+        ):
+            for pinned in (None, *_lines(space, rate)):
+                if found := verified(Monotone(powers, pinned), space):
+                    return found
+    return None
+
+
+def _lines(space: Orthant, rate: Rat) -> Iterator[tuple[int, Rat]]:
+    """Where a rate in one state may touch zero: at a root of it, or of its slope."""
+    for i, x in enumerate(space.inside):
+        for factor, _ in (*rate.num.factors()[1], *rate.num.derivative(x).factors()[1]):
+            if factor.degree(x) == 1:
+                rest, slope = factor.coefficients(x)
+                if not space.moves(Rat(rest, slope)):
+                    yield i, Rat(-rest, slope)
