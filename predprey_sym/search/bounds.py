@@ -172,16 +172,20 @@ class _Estimate:
                 combined[shape] = combined.get(shape, NIL) + weight * coefficient
         bounds = {shape: self.above(shape, c) for shape, c in combined.items() if c}
         parts = {shape: shape * combined[shape] for shape in bounds}
-        for shape in (shape for shape, bound in bounds.items() if bound is None):
-            # A gain with no bound of its own may be part of a loss.
-            losses = (s for s in parts if any(_covering(self.space, shape, {s: combined[s]})))
+        for shape in [s for s, bound in bounds.items() if bound is None or bound.signs == POS]:
+            # A gain may be part of a loss that would otherwise be dropped.
+            losses = (
+                s
+                for s in parts
+                if bounds[s] == NIL and any(_covering(self.space, shape, {s: combined[s]}))
+            )
             covered = (
                 s for s in losses if implies(self.region, atom(parts[s] + parts[shape], NONPOS))
             )
-            if (loss := next(covered, None)) is None:
+            if loss := next(covered, None):
+                parts[loss] += parts.pop(shape)
+            elif bounds[shape] is None:
                 return None
-            parts[loss] += parts.pop(shape)
-            bounds[loss] = NIL
         return tuple((part, bounds[shape] or NIL) for shape, part in parts.items())
 
     def above(self, shape: Rat, coefficient: Rat) -> Rat | None:

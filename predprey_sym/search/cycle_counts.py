@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..algebra.bernstein import most_sign_changes
 from ..algebra.decide import BRIEF
@@ -24,6 +24,9 @@ from .bounds import cancelling_weights, ceilings
 from .comparison import unit
 from .trying import verified
 
+if TYPE_CHECKING:
+    from ..numeric.returns import Cycle
+
 # Relative widths of a ring: the narrower gives more digits of the period, and needs a better guess.
 _WIDTHS = (1e-9, 1e-6)
 _DEGREES, _GRID = (4, 6, 8, 10), 36
@@ -36,17 +39,20 @@ def _exact(value: float, digits: int = 14) -> Rat:
     return rat(Fraction(f"{value:.{digits}g}"))
 
 
-@lru_cache(maxsize=50)
-def return_map(space: Orthant, point: Place, most: int) -> ReturnMap | None:
-    """Up to `most` cycles round a point."""
+def _seen(space: Orthant, point: Place) -> list[Cycle]:
     from ..numeric.field import Flow
     from ..numeric.returns import cycles_round
 
     system = space.system
     values = {key: approximate(system.names[key]) for key in system.spec.parameters}
-    seen = cycles_round(Flow.of(system.spec, values), tuple(float(approximate(c)) for c in point))
+    return cycles_round(Flow.of(system.spec, values), tuple(float(approximate(c)) for c in point))
+
+
+@lru_cache(maxsize=50)
+def return_map(space: Orthant, point: Place, most: int) -> ReturnMap | None:
+    """Up to `most` cycles round a point."""
     found, rings = None, list[Ring]()
-    for cycle in seen:
+    for cycle in _seen(space, point):
         (x, y), time = cycle.place, _exact(cycle.period)
         for width in _WIDTHS if len(rings) < most else ():
             half = width * (abs(y) or 1)
@@ -147,7 +153,12 @@ def few_cycles(
     """That no more than `most` cycles surround the only positive equilibrium."""
     draft = Cherkas(point, UNIT, (NIL, NIL, NIL), (), (), most, cycle)
     numeric = all(v in space.inside for f in space.field for v in f.vars)
-    if not (numeric and no_other_inside(space, point).is_met(BRIEF) and (found := _box(space))):
+    if not numeric or not no_other_inside(space, point).is_met(BRIEF):
+        return None
+    # No function passes the test at a pole, or shows fewer cycles than there are.
+    if not space.everywhere(space.smooth_up_to(space.indices)) or len(_seen(space, point)) > most:
+        return None
+    if (found := _box(space)) is None:
         return None
     highs, chain = found
     draft = replace(draft, box=tuple((NIL, high) for high in highs), chain=chain)

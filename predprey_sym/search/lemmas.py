@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 from ..algebra.basins import entered_basin
 from ..algebra.decide import BRIEF, FULL, GLANCE, implies, impossible
-from ..algebra.formula import FALSE, TRUE, Formula, positive, zero
+from ..algebra.formula import FALSE, TRUE, Formula, any_of, positive, zero
 from ..algebra.poly import ANY, POS, ZERO, Rat, rat
 from ..errors import OutOfReach
 from ..kernel.cases import Case, places_on
@@ -175,10 +174,14 @@ class _Finder:
         """Search on each side of a condition, where no one certificate serves both."""
         space = self.case.space(Lemma(Positivity(), guard, self.basis))
         if not self.quick and self.system.size == 2 and self.system.parameters:
-            for side in islice(dividing_conditions(space, site), _MOST_DIVISIONS):
+            partly: list[Lemma] = []
+            for side in dividing_conditions(space, site)[:_MOST_DIVISIONS]:
+                earlier = len(self.lemmas)
                 if self._where(search, guard & side) is not FALSE:
-                    self._where(search, guard & ~side)
-                    return
+                    if self._where(search, guard & ~side) is not FALSE:
+                        return
+                    partly.append(self.lemmas.pop(earlier))
+            self.lemmas += partly
 
     def _limit_bounds(self, node: Node) -> Iterator[tuple[Rat, int]]:
         """What each comparison of an upper or a lower limit would have hold on the limit set."""
@@ -348,13 +351,13 @@ class _Finder:
         for site in feasible_sites(self.system, UNNAMED):
             with suppress(OutOfReach):
                 stable = site.within.spectrum.stable & site.smooth
-                places = (where & stable.subs(solved) for where, solved in places_on(site))
+                places = [where & stable.subs(solved) for where, solved in places_on(site)]
                 if not all(impossible(self.given & place, GLANCE) for place in places):
-                    self._where(
-                        partial(self._attraction, site=site, effort=GLANCE),
-                        stable,
-                        face=site.pattern,
+                    is_sure = not self.quick and implies(self.given, any_of(places), GLANCE)
+                    search = partial(
+                        self._attraction, site=site, effort=BRIEF if is_sure else GLANCE
                     )
+                    self._where(search, stable, face=site.pattern)
 
 
 _SEARCHES: dict[str, Callable[[_Finder, Node], None]] = {

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from itertools import permutations
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, implies, solve
 from ..algebra.extensions import diff, log, substitute
@@ -20,6 +21,8 @@ from ..kernel.theorems.theorem import Theorem
 from .bounds import cancelling_weights, terms_of
 from .flow_graph import FlowGraph, passive_states
 from .trying import promising, verified
+
+Form = tuple[tuple[Rat, ...], ...]
 
 
 def _per_head(space: Orthant, point: Place, order: int) -> list[Rat]:
@@ -37,7 +40,7 @@ def _well(x: Rat, level: Rat, order: int) -> Rat:
 
 def _divided_differences(
     space: Orthant, point: Place, order: int, weights: Sequence[Rat], turn: Sequence[int]
-) -> tuple[tuple[Rat, ...], ...]:
+) -> Form:
     """S with V' = gaps.S.gaps at an interior equilibrium, the states being moved there in `turn`."""
 
     def at_rest(value: Rat, indices: Sequence[int]) -> Rat:
@@ -51,6 +54,16 @@ def _divided_differences(
     return tuple(
         tuple((slopes[i][j] + slopes[j][i]) / 2 for j in space.indices) for i in space.indices
     )
+
+
+def _diagonal(space: Orthant, point: Place, form: Form) -> Form:
+    """The same quadratic form, with each cross term that vanishes with one of its states moved to that state's square."""
+    rows, gaps = [list(row) for row in form], [x - c for x, c in zip(space.x, point, strict=True)]
+    for i, j in permutations(space.indices, 2):
+        if rows[i][j] and not substitute(rows[i][j], {space.inside[i]: point[i]}):
+            rows[i][i] += 2 * rows[i][j] * gaps[j] / gaps[i]
+            rows[i][j] = rows[j][i] = NIL
+    return tuple(map(tuple, rows))
 
 
 def _balancing_weights(space: Orthant, site: Site, order: int) -> list[Rat]:
@@ -98,8 +111,9 @@ def _volterra(
     if solve(space.region & positive(derivative), GLANCE).point is not None:
         return None
     is_quadratic = all(point) and all(weights) and space.system.is_rational and not plain.means
-    for turn in (space.indices, space.indices[::-1]) if is_quadratic else ():
-        form = _divided_differences(space, point, order, weights, turn)
+    turns = (space.indices, space.indices[::-1]) if is_quadratic else ()
+    forms = (_divided_differences(space, point, order, weights, turn) for turn in turns)
+    for form in dict.fromkeys(g for f in forms for g in (_diagonal(space, point, f), f)):
         live = tuple(i for i in space.indices if any(form[i]))
         if definite := verified(replace(plain, form=form, pinned=live), space, brief):
             return definite

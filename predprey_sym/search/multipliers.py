@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from ..algebra.decide import BRIEF, FULL, GLANCE, implies, impossible, solve
-from ..algebra.extensions import diff, substitute
-from ..algebra.formula import Formula, negative, positive
+from ..algebra.decide import BRIEF, FULL, GLANCE, implies, solve
+from ..algebra.extensions import diff, is_rational_in, substitute
+from ..algebra.formula import Formula, all_of, atom, negative, positive
 from ..algebra.matrices import common_denominator, dot, nullspace
-from ..algebra.poly import ANY, NIL, UNIT, Rat, rat
+from ..algebra.poly import ANY, NIL, NONNEG, POS, UNIT, Rat, rat
 from ..kernel.orthant import Orthant
 from ..kernel.sites import Site
 from ..kernel.theorems.dulac import (
@@ -28,7 +28,7 @@ from ..kernel.theorems.theorem import Theorem
 from .bounds import ceilings
 from .trying import is_positivity_shown, samples, verified
 
-_MOST_TRIED_HARD = 2
+_MOST_TRIED_HARD, _LONGEST_DIVERGENCE, _LONGEST_CONDITION = 2, 200, 30
 
 
 def _multiplier(space: Orthant, extra: Rat, a: Rat, b: Rat) -> Multiplier:
@@ -129,22 +129,36 @@ def dulac(
     return None
 
 
-def dividing_conditions(space: Orthant, site: Site) -> Iterator[Formula]:
-    """Conditions under which a divergence is extreme at the equilibrium. Another multiplier may do beyond."""
-    here = dict(zip(space.inside, site.coordinates, strict=True))
-    seen: set[Rat] = set()
-    for candidate in _candidates(space, site, None) if site.explicit and not site.absent else ():
+def _by_coefficients(space: Orthant, value: Rat) -> Iterator[Formula]:
+    """That a divergence has its sign term by term."""
+    if is_rational_in(value, space.inside) and value.den.signs == POS:
+        yield all_of(atom(Rat(c), NONNEG) for c in value.num.collect(space.inside).values())
+
+
+def _by_extremum(space: Orthant, site: Site, value: Rat) -> Iterator[Formula]:
+    """That a divergence is extreme at the equilibrium, if it differs from its value there by a square."""
+    if site.explicit and not site.absent:
+        here = dict(zip(space.inside, site.coordinates, strict=True))
+        rise = site.branches[0].value(value - substitute(value, here))
+        odd = [Rat(f) for f, n in rise.num.factors()[1] if n % 2 and f.signs == ANY]
+        yield from (
+            () if space.moves(*odd) else (side(f) for f in odd for side in (positive, negative))
+        )
+
+
+def dividing_conditions(space: Orthant, site: Site) -> list[Formula]:
+    """Conditions under which some multiplier is likely to do, shortest first. Another may do beyond."""
+    found: list[Formula] = []
+    for candidate in _candidates(space, site, None):
         with suppress(ZeroDivisionError):
-            value = candidate.value(space)
-            rise = site.branches[0].value(value - substitute(value, here))
-            odd = [Rat(f) for f, n in rise.num.factors()[1] if n % 2 and f.signs == ANY]
-            for factor in () if space.moves(*odd) else odd:
-                sides = positive(factor), negative(factor)
-                if factor not in seen and not any(
-                    impossible(space.given & s, GLANCE) for s in sides
-                ):
-                    seen.add(factor)
-                    yield from sides
+            if (value := candidate.value(space)).size <= _LONGEST_DIVERGENCE:
+                found += (*_by_extremum(space, site, value), *_by_coefficients(space, value))
+    short = sorted(
+        dict.fromkeys(f for f in found if 0 < f.size <= _LONGEST_CONDITION), key=lambda f: f.size
+    )
+    return [
+        f for f in short if all(solve(space.given & s, GLANCE).point is not None for s in (f, ~f))
+    ]
 
 
 @lru_cache(maxsize=200)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from ...algebra.decide import implies, impossible
 from ...algebra.extensions import diff, substitute
 from ...algebra.formula import TRUE, all_of, defined, nonzero, positive, zero
-from ...algebra.matrices import common_denominator
+from ...algebra.matrices import common_denominator, determinant
 from ...algebra.poly import NIL, POS, product, rat
 from ..facts import Fact, GloballyStable, NoPeriodicOrbit, Persistent, Place, all_bounded
 from ..orthant import Orthant
-from .points import linearised, locally_stable, no_other_inside, rests, zeros_of
+from .points import linearised, locally_stable, no_other_inside, rests, site_of, zeros_of
 from .theorem import Line, Obligation, Rate, Related, Theorem, always, plainly, shown, signed
 
 
@@ -128,11 +128,17 @@ class PoincareBendixson(Theorem):
     bounded: Theorem
     acyclic: Theorem | None
 
+    def _has_index_one(self, space: Orthant) -> bool:
+        """Then the point attracts, repels or is a centre; and the last two would bring a cycle."""
+        size = determinant(site_of(space, self.point).jacobian)
+        return space.system.domain is TRUE and implies(space.given, positive(size))
+
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
         on_axis = bool(zeros_of(self.point))
         yield from rests(space, self.point)
         yield from _boundary_repels(space, self.point if on_axis else None)
-        yield locally_stable(space, self.point)
+        if on_axis or not self._has_index_one(space):
+            yield locally_stable(space, self.point)
         yield shown("bounded", space, self.bounded, *all_bounded(space.system))
         yield no_other_inside(space, self.point)
         if self.acyclic:
@@ -144,7 +150,13 @@ class PoincareBendixson(Theorem):
         return [GloballyStable(self.point)]
 
     def steps(self, space: Orthant) -> Iterator[Line]:
-        yield from linearised(space, self.point)
+        is_plain = implies(space.given, site_of(space, self.point).within.spectrum.stable)
+        if is_plain or zeros_of(self.point) or not self._has_index_one(space):
+            yield from linearised(space, self.point)
+        else:
+            yield Line(
+                "The Jacobian at {E} has a positive determinant, so {E} attracts, repels or is a centre. With no periodic orbit it is no centre; and if it repelled, what follows would leave its neighbours no limit set. So it is locally stable."
+            )
         yield from _boundary_steps(self, space)
         yield Line(
             "So no other equilibrium on the axes lies in the limit set of a positive solution."
