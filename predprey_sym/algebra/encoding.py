@@ -13,7 +13,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpz
 
 from ..errors import OutOfReach
-from . import numbers
+from . import circular, numbers
 from .enclosure import Crossing, crossings
 from .extensions import (
     PI,
@@ -70,6 +70,10 @@ _FUNCTIONS: dict[type[Extension], Callable[..., Rat]] = {
     Pi: lambda: PI,
     numbers.Algebraic: _real_root,
     Crossing: _crossing,
+    **{
+        kind: circular.FUNCTIONS[kind.__name__.lower()]
+        for kind in circular.Circular.__subclasses__()
+    },
 }
 
 

@@ -67,6 +67,10 @@ class Extension(Var):
         """Whether the definition of this extension shows that a constant is zero."""
         return False
 
+    def branch_points(self) -> list[Poly]:
+        """The function is analytic in its arguments where none of these is zero."""
+        return [arg.num for arg in self.args[:1]]
+
 
 class Exp(Extension):
     def rebuilt(self, args: Sequence[Rat]) -> Rat:
@@ -77,6 +81,9 @@ class Exp(Extension):
 
     def ball(self, args: Sequence[Any]) -> Any:
         return args[0].exp()
+
+    def branch_points(self) -> list[Poly]:
+        return []
 
 
 class Log(Extension):
@@ -293,14 +300,14 @@ def algebraic_sign(poly: Poly) -> Rat | None:
     )
 
 
-def _summands(value: Rat) -> list[Rat]:
+def summands(value: Rat) -> list[Rat]:
     quotient, remainder = divmod(value.num, value.den)
     terms = [Rat(term) for term in quotient.monomials()]
     return terms + [Rat(term, value.den) for term in remainder.monomials()]
 
 
 def exp(value: Rat) -> Rat:
-    return product(map(_exp_of_term, _summands(value)))
+    return product(map(_exp_of_term, summands(value)))
 
 
 def _exp_of_term(term: Rat) -> Rat:
@@ -332,7 +339,7 @@ def raised(base: Rat, exponent: Rat) -> Rat:
         return UNIT
     if not base and not exponent.signs & ZERO:
         return NIL
-    splits = exponent.number is not None or all(term.signs == POS for term in _summands(exponent))
+    splits = exponent.number is not None or all(term.signs == POS for term in summands(exponent))
     if base and (splits or not base.signs & ZERO):
         return power(base, exponent)
     return rat(Raised.of(base, exponent, signs=NONNEG))
@@ -376,8 +383,8 @@ def singularities(values: Iterable[Rat], variables: Collection[Var]) -> list[Pol
             has_pole = extension.args[1].signs != POS
         else:
             has_pole = isinstance(extension, Log)
-        if has_pole or (moves and extension.args and not isinstance(extension, Exp)):
-            found.append(extension.args[0].num)
+        if has_pole or moves:
+            found += extension.branch_points()
     factors = (f for poly in found if poly.signs not in (POS, NEG) for f, _ in poly.factors()[1])
     return [f for f in dict.fromkeys(factors) if f.signs not in (POS, NEG)]
 

@@ -10,9 +10,21 @@ from fractions import Fraction
 from itertools import combinations
 
 from . import numbers
-from .extensions import Deferred, Exp, Extension, Log, Power, Root, exp, extensions_of, joined_logs
+from .circular import Acos, Atan, Circular, Cos, Sin
+from .extensions import (
+    PI,
+    Deferred,
+    Exp,
+    Extension,
+    Log,
+    Power,
+    Root,
+    exp,
+    extensions_of,
+    joined_logs,
+)
 from .formula import Formula, all_of, any_of, atom, defined, product_atom, zero
-from .poly import NEG, POS, ZERO, Poly, Rat, Var, compose, product, rat, total
+from .poly import ANY, NEG, POS, ZERO, Poly, Rat, Var, compose, product, rat, total
 
 _MOST_PAIRED = 4
 
@@ -24,6 +36,10 @@ def is_algebraic(formula: Formula) -> bool:
 def relaxed(formula: Formula, inequalities: bool) -> Formula:
     """With `inequalities`, add tangent-line bounds and monotonicity to the exact relations."""
     extensions = extensions_of(formula.vars)
+    if any(isinstance(k, Circular) for k in extensions):
+        # What their facts speak of must be renamed too.
+        cosines = [Cos.of(*k.args, signs=ANY) for k in extensions if isinstance(k, Sin)]
+        extensions = extensions_of([*extensions, *cosines, *PI.vars])
     facts = [fact for extension in extensions for fact in _definition(extension)]
     pairs = [(a, b) for a, b in combinations(extensions, 2) if type(a) is type(b)]
     facts += [_commensurable(a, b) for a, b in pairs]
@@ -59,6 +75,8 @@ def _stated(fact: _Fact, plain: dict[Var, Rat]) -> Formula:
 
 def _definition(extension: Extension) -> Iterator[_Fact]:
     value = rat(extension)
+    if isinstance(extension, Circular):
+        yield from ([[literal] for literal in clause] for clause in extension.clauses())
     if isinstance(extension, Root):
         radicand = extension.args[0]
         yield [[(value**extension.index - radicand, ZERO)], [(radicand, NEG), (value, ZERO)]]
@@ -138,6 +156,11 @@ def _comparisons(a: Extension, b: Extension) -> list[_Fact]:
         return [_log_bounds(a.args[0] - b.args[0], rat(a) / rat(b))]
     if isinstance(a, Log):
         return [_log_bounds(rat(a) - rat(b), a.args[0] / b.args[0])]
+    if isinstance(a, Atan):
+        return [_same_sign(rat(a) - rat(b), a.args[0] - b.args[0])]
+    if isinstance(a, Acos):
+        beyond = [[(k.args[0] ** 2 - 1, POS)] for k in (a, b)]
+        return [beyond + _same_sign(rat(a) - rat(b), b.args[0] - a.args[0])]
     if isinstance(a, Power) and a.args[1] == b.args[1]:
         return [_same_sign(rat(a) - rat(b), (a.args[0] ** 2 - b.args[0] ** 2) * a.args[1])]
     return []

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ..algebra import extensions, numbers
+from ..algebra.circular import Circular
 from ..algebra.complexes import Complex
 from ..algebra.extensions import Exp, Extension, Log, Pi, Power, Raised, Root
 from ..algebra.formula import FALSE, TRUE, Atom, Formula, Junction, atom
@@ -245,6 +246,8 @@ class Phrasing:
                     self.value(var.args[1]),
                 ),
             )
+        if isinstance(var, Circular):
+            return call(var.function, self.value(var.args[0]))
         if isinstance(var, Pi):
             return name("pi")
         raise OutOfReach("this quantity has no closed form")

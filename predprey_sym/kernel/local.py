@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
 from ..algebra.decide import implies
-from ..algebra.extensions import diff, substitute
-from ..algebra.first_lyapunov import first_lyapunov
+from ..algebra.extensions import diff, is_rational_in, substitute
 from ..algebra.formula import (
     FALSE,
     NO,
@@ -29,6 +28,7 @@ from ..algebra.formula import (
     vanishes_identically,
     zero,
 )
+from ..algebra.lyapunov_coefficients import lyapunov_coefficient
 from ..algebra.matrices import Vector, cofactor, determinant, dot, submatrix
 from ..algebra.poly import ANY, NEG, NIL, NONNEG, POS, UNIT, ZERO, Rat, Var, rat, total
 from ..algebra.spectrum import Factor
@@ -49,6 +49,24 @@ class _ZeroMode:
     left: list[Rat]
 
 
+class _Branching(NamedTuple):
+    """At a simple zero eigenvalue: whether a parameter pushes along the null vector. Where it does
+    not, whether the branching equation has two real roots."""
+
+    unfolds: Formula
+    splits: Formula
+
+
+class CentreFlow(NamedTuple):
+    """Where `guard` holds, u' = quadratic*u**2 + ..., for the change u of one state along the centre
+    manifold. `cubic` is the next coefficient if that one is zero."""
+
+    guard: Formula
+    state: Var
+    quadratic: Rat
+    cubic: Rat
+
+
 class _Outcomes(NamedTuple):
     """Sufficient conditions. A neutral point is Lyapunov stable, and not asymptotically so."""
 
@@ -66,49 +84,58 @@ class Local:
     def __init__(self, site: Site, conserving: Formula) -> None:
         self.site, self.system, self.spectrum = site, site.system, site.spectrum
         self.indices, self.conserving = range(site.system.size), conserving
+        self._partials = cache(self._partials_up_to)
 
-    @cached_property
-    def _partials(self) -> dict[tuple[int, ...], Rat]:
-        """The non-zero second and third partial derivatives of the field here."""
+    def _require_values(self, derivatives: Iterable[Rat]) -> None:
+        if not implies(
+            self.site.condition & self.system.assumed & self.site.smooth,
+            all_of(map(defined, derivatives)),
+        ):
+            raise OutOfReach(f"the field may lack higher derivatives at {self.site.name}")
+
+    def _partials_up_to(self, highest: int) -> dict[tuple[int, ...], Rat]:
+        """The non-zero partial derivatives of the field here, from the second on."""
         found = {}
-        for i, order in product(self.indices, (2, 3)):
+        for i, order in product(self.indices, range(2, highest + 1)):
             for places in combinations_with_replacement(self.indices, order):
                 value = self.system.field[i]
                 for place in places:
                     value = diff(value, self.system.states[place])
                 found[(i, *places)] = self.site.at(value)
-        if not self.system.is_rational and not implies(
-            self.site.condition & self.system.assumed & self.site.smooth,
-            all_of(map(defined, found.values())),
-        ):
-            raise OutOfReach(f"the field may lack higher derivatives at {self.site.name}")
+        if not self.system.is_rational:
+            self._require_values(found.values())
         return {key: value for key, value in found.items() if value}
 
     def _form(self, *vectors: Vector) -> list[Rat]:
         result = [NIL] * len(self.indices)
         for i, places in product(self.indices, product(self.indices, repeat=len(vectors))):
-            term = self._partials.get((i, *sorted(places)), NIL)
+            term = self._partials(3).get((i, *sorted(places)), NIL)
             for vector, place in zip(vectors, places, strict=True):
                 term *= vector[place]
             result[i] += term
         return result
 
-    def lyapunov_coefficient(self, factor: Factor) -> Rat:
+    def lyapunov_coefficient(self, factor: Factor, order: int = 1) -> Rat:
         matrix = self.site.jacobian
         partials: dict[tuple[int, ...], Rat] = {
             (i, j): matrix[i][j] for i, j in product(self.indices, repeat=2) if matrix[i][j]
         }
-        every = {**partials, **self._partials}
+        every = {**partials, **self._partials(2 * order + 1)}
         try:
-            return first_lyapunov(
-                len(matrix), tuple(every), [factor.frequency_squared, *every.values()]
+            return lyapunov_coefficient(
+                order, len(matrix), tuple(every), [factor.frequency_squared, *every.values()]
             )
         except ZeroDivisionError:
             return NIL
 
-    def hopf_with_coefficient(self, signs: int) -> Truth:
+    def hopf_with_coefficient(self, *signs: int) -> Truth:
+        """A Hopf point whose first Lyapunov coefficients have these signs."""
+
         def case(factor: Factor, truth: Truth) -> Truth:
-            sure = truth.surely & atom(self.lyapunov_coefficient(factor), signs)
+            sure = truth.surely & all_of(
+                atom(self.lyapunov_coefficient(factor, order), wanted)
+                for order, wanted in enumerate(signs, 1)
+            )
             return Truth(sure, sure | (truth.maybe & ~truth.surely if not truth.exact else FALSE))
 
         return some(case(factor, truth) for factor, truth in self.spectrum.hopf_cases)
@@ -185,32 +212,100 @@ class Local:
     def fold(self) -> Formula:
         return any_of(mode.guard & nonzero(self._quadratic(mode)) for mode in self._zero_modes)
 
+    def centre_flows(self) -> Iterator[CentreFlow]:
+        for mode in self._zero_modes:
+            scale = dot(mode.left, mode.right) ** 2
+            terms = self._quadratic(mode) / (2 * scale), self._cubic(mode) / (6 * scale)
+            yield CentreFlow(mode.guard, self.system.states[mode.index], *terms)
+
+    def _is_cubic(self, mode: _ZeroMode, signs: int = NEG | POS) -> Formula:
+        flat = mode.guard & zero(self._quadratic(mode))
+        return FALSE if flat is FALSE else flat & atom(self._cubic(mode), signs)
+
+    @cached_property
+    def cusp(self) -> Formula:
+        return any_of(map(self._is_cubic, self._zero_modes))
+
+    def _branching(self, mode: _ZeroMode, parameter: str) -> _Branching:
+        pushes = [diff(f, _CHANGE) for f in self.system.perturbed(parameter, _CHANGE).field]
+
+        def here(value: Rat) -> Rat:
+            found = self.site.at(substitute(value, {_CHANGE: NIL}))
+            if not is_rational_in(value, [_CHANGE, *self.system.states]):
+                self._require_values([found])
+            return found
+
+        push = list(map(here, pushes))
+        unfolds = nonzero(dot(mode.left, push))
+        if unfolds is TRUE:
+            return _Branching(TRUE, FALSE)
+        shear = [[here(diff(f, x)) for x in self.system.states] for f in pushes]
+        p, q, v = mode.left, mode.right, self._preimage(mode, push)
+        a = dot(p, self._form(q, q))
+        b = dot(p, self._form(q, v)) + dot(p, [dot(row, q) for row in shear])
+        second = [
+            2 * dot(row, v) + here(diff(f, _CHANGE)) for row, f in zip(shear, pushes, strict=True)
+        ]
+        c = dot(p, self._form(v, v)) + dot(p, second)
+        return _Branching(unfolds, ~unfolds & positive(b * b - a * c))
+
     def transcritical(self, parameter: str) -> Truth:
         """Two branches cross at an angle as `parameter` varies: the branching equation has two real roots."""
         crossing, turning = FALSE, FALSE
-
-        def here(value: Rat) -> Rat:
-            return self.site.at(substitute(value, {_CHANGE: NIL}))
-
         for mode in self._zero_modes:
-            pushes = [diff(f, _CHANGE) for f in self.system.perturbed(parameter, _CHANGE).field]
-            push = list(map(here, pushes))
-            unfolds = nonzero(dot(mode.left, push))
+            unfolds, splits = self._branching(mode, parameter)
             turning |= mode.guard & unfolds
-            if unfolds is TRUE:
-                continue
-            shear = [[here(diff(f, x)) for x in self.system.states] for f in pushes]
-            p, q, v = mode.left, mode.right, self._preimage(mode, push)
-            a = dot(p, self._form(q, q))
-            b = dot(p, self._form(q, v)) + dot(p, [dot(row, q) for row in shear])
-            second = [
-                2 * dot(row, v) + here(diff(f, _CHANGE))
-                for row, f in zip(shear, pushes, strict=True)
-            ]
-            c = dot(p, self._form(v, v)) + dot(p, second)
-            crossing |= mode.guard & ~unfolds & nonzero(a) & positive(b * b - a * c)
+            if splits is not FALSE:
+                crossing |= (
+                    mode.guard
+                    & nonzero(dot(mode.left, self._form(mode.right, mode.right)))
+                    & splits
+                )
         singular = zero(self.spectrum.charpoly[-1])
         return Truth(crossing, crossing | (singular & ~turning & ~self.fold))
+
+    def pitchfork(self, parameter: str) -> Formula:
+        """The recognition conditions of Golubitsky and Schaeffer (1985), II.9."""
+        return any_of(
+            self._is_cubic(mode) & self._branching(mode, parameter).splits
+            for mode in self._zero_modes
+        )
+
+    def _stay_absent(self, parameter: str, indices: Sequence[int]) -> bool:
+        """Whether the face on which these states are zero is invariant, whatever the parameter."""
+        field = self.system.perturbed(parameter, _CHANGE).field
+        face = {self.system.states[i]: NIL for i in indices}
+        with suppress(ZeroDivisionError):
+            return not any(substitute(field[i], face) for i in indices)
+        return False
+
+    def crossing_inward(self, parameter: str, signs: int) -> Truth:
+        """A branch enters the domain here, on the side where this point's critical eigenvalue has these signs.
+
+        With u > 0 inside the domain, u' = u*(eigenvalue + a*u + ...), so the branch lies where the
+        eigenvalue has the sign of -a (Castillo-Chavez and Song 2004). Two cases are left open, since
+        usage differs: a = 0 with the branch on that side; and a point that is stable on neither side.
+        """
+        absent, crossing = self.site.absent, self.transcritical(parameter)
+        if not absent:
+            return Truth(FALSE, crossing.maybe & ~self.site.clear_of_edges)
+        if not self._stay_absent(parameter, absent):
+            return Truth(FALSE, crossing.maybe)
+        right, wrong = FALSE, FALSE
+        for mode in self._zero_modes:
+            a, q, splits = (
+                self._quadratic(mode),
+                mode.right,
+                self._branching(mode, parameter).splits,
+            )
+            moving = [i for i in absent if q[i]]
+            if moving and self._stay_absent(parameter, [i for i in absent if not q[i]]):
+                right |= mode.guard & all_of(atom(-a * q[i], signs) for i in moving)
+            against = any_of(atom(a * q[i], signs) for i in moving)
+            bent = self._is_cubic(mode, signs) & any_of(nonzero(q[i]) for i in moving)
+            wrong |= splits & ((mode.guard & against) | bent)
+        exchanges = Factor(self.spectrum.charpoly[:-1]).stable & self.site.clear_of_edges
+        return crossing & Truth(right & exchanges, ~wrong)
 
     @cached_property
     def bogdanov_takens(self) -> Formula:

@@ -31,7 +31,7 @@ from ..algebra.formula import (
 from ..algebra.poly import NONNEG, Rat
 from ..errors import OutOfReach
 from ..language.arithmetic import Arithmetic, Undefined, Value, flattened
-from ..language.syntax import TRUE_NODE, Node, compare, name, negated
+from ..language.syntax import EXTREMES, TRUE_NODE, Node, compare, name, negated
 from ..language.validation import quoted
 from .facts import Fact, KeepsArea, NoSuchLimits
 from .local import Local, local
@@ -39,6 +39,7 @@ from .sites import Site
 from .system import System
 from .words import spoken_of, term_of, word_of
 from .words.flow import by_barrier, solution, stated_limits
+from .words.linearisation import in_any_order
 from .words.word import Piece, Predicate, either
 
 _TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -67,6 +68,16 @@ def _piecewise_terms(node: Node) -> Iterator[Node]:
     else:
         for arg in node.args:
             yield from _piecewise_terms(arg)
+
+
+def _is_unordered(node: Node) -> bool:
+    return bool((term := term_of(node.beneath_entrywise)) and term.unordered)
+
+
+def _needs_order(node: Node) -> bool:
+    """Whether the value depends on the order of a list that has none."""
+    parts = (arg for arg in node.args if not (node.is_call(*EXTREMES) and _is_unordered(arg)))
+    return _is_unordered(node) or any(map(_needs_order, parts))
 
 
 def _leaves(node: Node) -> list[Node]:
@@ -230,6 +241,10 @@ class Meaning(Arithmetic):
         self.needs.append(nonzero(base) | atom(exponent, NONNEG))
         self.valid.append(atom(base, NONNEG))
 
+    def needs_real(self, condition: Formula) -> None:
+        """Elsewhere the value is not known, but the statement still covers it."""
+        self.valid.append(condition)
+
     def _unequal(self, node: Node, wanted: bool) -> Truth:
         """Like any comparison, it is false of a limit that does not exist."""
         truth = self.truth(replace(node, text="=="), not wanted)
@@ -297,7 +312,10 @@ class Meaning(Arithmetic):
             term = term_of(form.args[0])
             if term and term.compared and (formula := term.compared(self, form)) is not None:
                 return formula
-        if any((term := term_of(part)) and term.unordered for part in node.walk()):
+        for form in _turned(node):
+            if _is_unordered(form.args[0]) and not _needs_order(form.args[1]):
+                return in_any_order(self, form)
+        if _needs_order(node):
             raise OutOfReach(
                 "eigenvalues come in no order; compare the whole list with a list or a number"
             )

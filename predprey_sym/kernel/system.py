@@ -143,7 +143,7 @@ class System:
             self.spec, tuple(sorted({**earlier, **values}.items(), key=lambda b: b[0]))
         )
 
-    def perturbed(self, parameter: str, change: Var) -> System:
+    def perturbed(self, parameter: str, change: Rat | Var) -> System:
         """The model with `change` added to one parameter, fixed or free, and nothing else moved."""
         moved = replace(self.spec, values=tuple(v for v in self.spec.values if v[0] != parameter))
         bindings = dict(self.bindings) | {
@@ -201,7 +201,7 @@ class Restricted(System):
     def whole(self) -> System:
         return self.outer.whole
 
-    def perturbed(self, parameter: str, change: Var) -> System:
+    def perturbed(self, parameter: str, change: Rat | Var) -> System:
         return restricted(self.outer.perturbed(parameter, change), self.index)
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import reduce
 from typing import Any, TypeAlias
 
-from ..algebra import extensions
+from ..algebra import circular, extensions
 from ..algebra.complexes import Complex, square_root
 from ..algebra.formula import (
     TRUE,
@@ -22,7 +23,7 @@ from ..algebra.formula import (
 )
 from ..algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, UNIT, Rat, rat
 from ..errors import OutOfReach
-from .syntax import PI, Node
+from .syntax import CIRCULAR, EXTREMES, PI, Node
 from .validation import entries, printed_last, printed_number, quoted
 
 _SIGNS = {"<": NEG, "<=": NONPOS, ">": POS, ">=": NONNEG}
@@ -38,6 +39,21 @@ def entrywise(operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
         others = b if isinstance(b, list) else [b] * len(a)
         return [entrywise(operation, x, y) for x, y in zip(a, others, strict=True)]
     return [entrywise(operation, a, y) for y in b] if isinstance(b, list) else operation(a, b)
+
+
+def each(operation: Callable[[Complex], Complex], value: Any) -> Any:
+    return entrywise(lambda entry, _: operation(entry), value, None)
+
+
+def _modulus(z: Complex) -> Complex:
+    return Complex(extensions.root(z.norm, 2) if z.im else extensions.absolute(z.re))
+
+
+_PARTS: dict[str, Callable[[Complex], Complex]] = {
+    "abs": _modulus,
+    "re": lambda z: Complex(z.re),
+    "im": lambda z: Complex(z.im),
+}
 
 
 def flattened(value: Any) -> list[Any]:
@@ -113,12 +129,28 @@ class Arithmetic:
                 raise Undefined
             self.needs.append(positive(argument))
             return Complex(extensions.log(argument))
-        if node.is_call("abs"):
-            inner = self.value(node.args[0])
-            return Complex(
-                extensions.root(inner.norm, 2) if inner.im else extensions.absolute(inner.re)
-            )
+        if node.is_call(*_PARTS):
+            return each(_PARTS[node.text], self.value(node.args[0]))
+        if node.is_call(*EXTREMES):
+            return Complex(self.extreme(node))
+        if node.is_call(*CIRCULAR):
+            argument = self.real(node.args[0])
+            if node.text == "acos":
+                self.needs_real(atom(1 - argument**2, NONNEG))
+            return Complex(circular.FUNCTIONS[node.text](argument))
         return self.term(node)
+
+    def extreme(self, node: Node) -> Rat:
+        numbers = flattened([self.value(arg) for arg in node.args])
+        if any(z.im for z in numbers):
+            raise OutOfReach(f"in {quoted(node)}, a number may not be real")
+        side, parts = 1 if node.text == "max" else -1, [z.re for z in numbers]
+        found: Rat = reduce(lambda a, b: (a + b + side * extensions.absolute(a - b)) / 2, parts)
+        return found
+
+    def needs_real(self, condition: Formula) -> None:
+        """A function is real only where this holds."""
+        self.needs.append(condition)
 
     def inverse(self, value: Complex) -> Complex:
         if not (value.re or value.im):

@@ -245,9 +245,12 @@ class _Parser:
             return coordinate(token.text, self.peek(-1).text)
         return self.indexed(self.applied(token) if self.next.text == "(" else name(token.text))
 
+    def is_word(self, word: str) -> bool:
+        return word in ELEMENTARY or (word in self.scope.words and not self.scope.equation)
+
     def without_brackets(self, word: str, token: Token) -> Node:
         """A function before its argument, as in `ln x` or `exp[-b x]`."""
-        if word in REFUSED:
+        if word in REFUSED and not self.is_word(word):
             raise self.error(
                 f"'{word}' {REFUSED[word]}; explicit time is not supported either", token
             )
@@ -281,10 +284,11 @@ class _Parser:
             self.place += 4
             return PI
         word = _ALIASES.get(word, word)
-        is_word = word in ELEMENTARY or (word in self.scope.words and not self.scope.equation)
         if word in ("log10", "log2"):
             return quotient([call("log", *self.bracketed())], [call("log", number(int(word[3:])))])
-        if is_word and not (word in self.scope.states and self.peek(1).text in ("t", "0")):
+        if self.is_word(word) and not (
+            word in self.scope.states and self.peek(1).text in ("t", "0")
+        ):
             return call(word, *self.bracketed())
         inside, after = self.peek(1), self.peek(2)
         if word.lower() in REFUSED and word not in self.scope.states:

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import chain, count, groupby
 
 from ..errors import InputError
-from .syntax import ELEMENTARY, PI, TRUE_NODE, Node, conjunction
+from .syntax import ARITHMETIC, TRUE_NODE, Node, conjunction
 
 Assignments = tuple[tuple[str, Node], ...]
 
@@ -63,7 +63,7 @@ class Spec:
         special = {"t", "oo", *dict(self.equilibria)}
         return not any(
             n.op in ("at", "coord")
-            or (n.op == "call" and n.text not in ELEMENTARY and n != PI)
+            or (n.op == "call" and n.text not in ARITHMETIC)
             or (n.op == "name" and n.text in special)
             for n in node.walk()
         )

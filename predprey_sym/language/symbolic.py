@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import InputError
 from .syntax import (
+    EXTREMES,
     FALSE_NODE,
     PI,
     TRUE_NODE,
@@ -36,7 +37,10 @@ _DOUBLE_BITS, _DOUBLE_DIGITS = 53, 15
 _LOST_BITS = 4
 # A decimal that leaves this many of a float's digits unused was typed, and is no accident.
 _SPARE_DIGITS = 3
-_FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "abs": sympy.Abs}
+_FUNCTIONS = {
+    "exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "abs": sympy.Abs, "max": sympy.Max, "min": sympy.Min,
+    "re": sympy.re, "im": sympy.im, "sin": sympy.sin, "cos": sympy.cos, "acos": sympy.acos, "atan": sympy.atan,
+}  # fmt: skip
 _RELATIONS = {
     "==": sympy.Eq,
     "!=": sympy.Ne,
@@ -83,6 +87,8 @@ def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
         )
     if op in ("neg", "inv"):
         return -args[0] if op == "neg" else 1 / args[0]
+    if node.is_call(*EXTREMES):
+        args = sympy.flatten(args)
     return (
         _FUNCTIONS.get(node.text) or sympy.Function(node.text) if op == "call" else _OPERATORS[op]
     )(*args)

@@ -9,6 +9,11 @@ from fractions import Fraction
 from functools import cached_property
 
 ELEMENTARY = ("exp", "log", "sqrt", "abs")
+# Functions that a statement may use, and a model may not.
+EXTREMES, CIRCULAR = ("max", "min"), ("sin", "cos", "acos", "atan")
+ARITHMETIC = (*ELEMENTARY, *EXTREMES, *CIRCULAR, "re", "im")
+# These apply to each entry of a list.
+ENTRYWISE = ("re", "im", "abs", "diff")
 # The name that stands, in a report, for a formula too long to print.
 OMITTED = "..."
 IMPLICATIONS = ("if", "only if", "iff")
@@ -72,6 +77,11 @@ class Node:
 
     def mentions(self, *words: str) -> bool:
         return any(node.is_call(*words) for node in self.walk())
+
+    @property
+    def beneath_entrywise(self) -> Node:
+        """The list, or number, whose entries are taken one by one: L in `abs(re(L))`."""
+        return self.args[0].beneath_entrywise if self.is_call(*ENTRYWISE) else self
 
     @property
     def follows_solution(self) -> bool:

@@ -6,7 +6,7 @@ from ..errors import InputError, suggestion
 from ..kernel.words import FUNCTIONS, term_of, word_of
 from ..kernel.words.word import Argument, Term
 from ..language.records import Spec
-from ..language.syntax import IMPLICATIONS, PI, Node, name
+from ..language.syntax import ENTRYWISE, EXTREMES, IMPLICATIONS, PI, Node, name
 from ..language.validation import quoted
 
 # The shape of a number is (); of a list, (n,); of a matrix, (n, m); of a condition, None.
@@ -88,7 +88,7 @@ def shape_of(node: Node, spec: Spec) -> Shape:
 def _shape_of_entry(node: Node, spec: Spec) -> Shape:
     whole, *places = node.args
     shape = _quantity(whole, spec)
-    if whole.is_call("eigenvalues"):
+    if whole.beneath_entrywise.is_call("eigenvalues"):
         raise InputError("eigenvalues come in no fixed order; compare the whole list")
     fits = all(
         p.op == "num" and p.text.isdigit() and 1 <= int(p.text) <= n
@@ -105,7 +105,10 @@ def _fits_fixed_total(node: Node, shapes: list[tuple[int, ...]], spec: Spec) -> 
     if len(shapes) != 2 or not any({*part.names} & {*spec.states} for part in fixing):
         return False
     return any(
-        (term := term_of(side)) and term.shrinks and len(other) == 1 and other < own
+        (term := term_of(side.beneath_entrywise))
+        and term.shrinks
+        and len(other) == 1
+        and other < own
         for side, own, other in zip(node.args, shapes, shapes[::-1], strict=True)
     )
 
@@ -118,7 +121,12 @@ def _argument(kind: Argument, arg: Node, node: Node, spec: Spec) -> None:
             raise InputError(
                 f"{quoted(arg)} is not a parameter{suggestion(arg.text, spec.parameters)}"
             )
-    else:
+    elif kind is Argument.VARYING:
+        if arg.follows_solution:
+            raise InputError(
+                f"in {quoted(node)}, a solution cannot be differentiated in a parameter"
+            )
+    elif not node.is_call(*ENTRYWISE):
         require(arg, spec, None if kind is Argument.CONDITION else ())
     if kind is Argument.ALONG_SOLUTION and any(key in spec.states for key in arg.names):
         raise InputError(
@@ -129,6 +137,13 @@ def _argument(kind: Argument, arg: Node, node: Node, spec: Spec) -> None:
 def _shape_of_call(node: Node, spec: Spec) -> Shape:
     if node.text not in FUNCTIONS:
         raise InputError(f"unknown function '{node.text}'{suggestion(node.text, FUNCTIONS)}")
+    if node.is_call(*EXTREMES):
+        shapes = [_quantity(arg, spec) for arg in node.args]
+        if len(shapes) < 2 and not any(shapes):
+            raise InputError(
+                f"in {quoted(node)}, '{node.text}' takes a list, or two or more numbers"
+            )
+        return ()
     word = word_of(node)
     forms = word.takes if word else ((Argument.QUANTITY,),)
     kinds = next((form for form in forms if len(form) == len(node.args)), None)
@@ -139,4 +154,6 @@ def _shape_of_call(node: Node, spec: Spec) -> Shape:
         raise InputError(f"in {quoted(node)}, '{node.text}' takes {counts} argument(s)")
     for kind, arg in zip(kinds, node.args, strict=True):
         _argument(kind, arg, node, spec)
+    if node.is_call(*ENTRYWISE):
+        return _quantity(node.args[0], spec)
     return word.shape(len(spec.states)) if isinstance(word, Term) else None if word else ()

@@ -68,7 +68,7 @@ def _denial(node: Node) -> Iterator[Inline]:
     if (
         isinstance(word, Predicate)
         and word.denied
-        and len(node.args) <= 1 + node.is_call("all_equilibria") * len(node.args)
+        and (len(node.args) <= len(word.takes[0]) or node.is_call("all_equilibria"))
     ):
         yield from _filled(word.denied, node)
     elif node.op == "compare" and node.text in ("==", "=", "!="):

@@ -4,17 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 
-from ...language.syntax import ELEMENTARY, Node
-from . import counting, dynamics, flow, linearisation, near_equilibrium
+from ...language.syntax import ARITHMETIC, ELEMENTARY, Node
+from . import counting, dynamics, flow, linearisation, near_equilibrium, sensitivity
 from .word import Predicate, Term, Topic, Word
 
 VOCABULARY: dict[str, Word] = {
     word.name: word
-    for module in (linearisation, counting, flow, near_equilibrium, dynamics)
+    for module in (linearisation, counting, flow, near_equilibrium, dynamics, sensitivity)
     for word in module.WORDS
 }
 # Every name that is a function before a bracket.
-FUNCTIONS = frozenset((*ELEMENTARY, *VOCABULARY))
+FUNCTIONS = frozenset((*ARITHMETIC, *VOCABULARY))
+# These are functions even in a file that has another use for the name. The list is closed: any other word gives way.
+_INSISTENT = frozenset((
+    *ELEMENTARY, "jacobian", "trace", "det", "eigenvalues", "charpoly", "lyapunov_coefficient", "count", "exists",
+    "all_equilibria", "possible", "rate", "limit", "stable", "unstable", "saddle", "node", "focus", "center", "hopf",
+    "supercritical", "subcritical", "fold", "transcritical", "bogdanov_takens", "globally_stable", "limit_cycle",
+    "unique_limit_cycle", "positive", "bounded", "persistent",
+))  # fmt: skip
+
+
+def functions_beside(names: Container[str]) -> frozenset[str]:
+    """The names that are functions in a file whose own names are these."""
+    return frozenset(key for key in FUNCTIONS if key in _INSISTENT or key not in names)
 
 
 def words_on(*topics: Topic) -> tuple[str, ...]:

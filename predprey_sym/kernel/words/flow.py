@@ -27,7 +27,7 @@ from ...algebra.formula import (
 from ...algebra.poly import NIL, NONNEG, NONZERO, POS, ZERO, Rat, rat
 from ...errors import OutOfReach
 from ...language.arithmetic import Undefined, Value
-from ...language.syntax import ELEMENTARY, PI, Node, added, name, negated
+from ...language.syntax import ARITHMETIC, PI, Node, added, name, negated
 from ...language.validation import quoted
 from ..facts import (
     DiesOut,
@@ -55,7 +55,7 @@ def as_states(node: Node) -> Node:
 
 
 def _has_words(node: Node) -> bool:
-    return any(n.op == "call" and n.text not in ELEMENTARY and n != PI for n in node.walk())
+    return any(n.op == "call" and n.text not in ARITHMETIC for n in node.walk())
 
 
 def _starts_inside(at: Meaning) -> Formula:

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 from ...algebra.complexes import Complex
 from ...algebra.eigenvalues import eigenvalues, has_roots
-from ...algebra.formula import Formula, all_of, any_of, defined
+from ...algebra.extensions import root
+from ...algebra.formula import Formula, Truth, all_of, any_of, defined
 from ...algebra.matrices import Matrix, determinant
 from ...algebra.poly import NIL, total
 from ...algebra.spectrum import Spectrum
 from ...errors import OutOfReach
 from ...language.arithmetic import Value, printed_entries
-from ...language.syntax import Node
+from ...language.syntax import Node, call
 from ...language.validation import quoted
 from ..local import local
 from .word import Argument, Piece, Term, Topic
@@ -72,21 +73,48 @@ def _charpoly_against(at: Meaning, node: Node) -> Formula | None:
 
 
 def _eigenvalues_against(at: Meaning, node: Node) -> Formula | None:
+    left, right = node.args
+    if node.text != "==" or (right.mentions(left.text) and not right.is_call(left.text)):
+        return None
+    stated = at.value(right)
+    if not isinstance(stated, list):
+        return None
+    return has_roots(_spectrum(at, left, len(stated)).charpoly, stated)
+
+
+def in_any_order(at: Meaning, node: Node) -> Formula:
+    """A comparison that has the eigenvalues, or a function of each, on the left."""
     (left, right), relation = node.args, node.text
     stated = at.value(right)
     if not isinstance(stated, list):
+        if (
+            left == call("re", left.beneath_entrywise)
+            and stated == Complex(NIL)
+            and relation in ("<", ">")
+        ):
+            # Routh and Hurwitz need no formula for the roots.
+            spectrum = _spectrum(at, left.args[0])
+            return spectrum.stable if relation == "<" else spectrum.repelling
         return at.comparison(left, relation, right)
-    if right.mentions(left.text) and not (right.is_call(left.text) and relation == "=="):
-        return None
-    spectrum = _spectrum(at, left, len(stated))
+    is_bare = left == left.beneath_entrywise
+    roots = eigenvalues(_spectrum(at, left, len(stated))) if is_bare else at.value(left)
+    if relation not in ("==", "~=") or len(roots) != len(stated) or len(roots) > _MOST_MATCHED:
+        raise OutOfReach(f"the entries of {quoted(left)} cannot be matched with that list")
     if relation == "==":
-        return has_roots(spectrum.charpoly, stated)
-    if relation != "~=" or len(stated) > _MOST_MATCHED:
-        return None
-    roots = eigenvalues(spectrum)
-    table = [[at.near(z, shown) for z in roots] for shown in printed_entries(right, len(roots))]
+        table = [[at.related(z, relation, entry) for z in roots] for entry in stated]
+    else:
+        table = [[at.near(z, shown) for z in roots] for shown in printed_entries(right, len(roots))]
     orders = permutations(range(len(roots)))
     return any_of(all_of(row[j] for row, j in zip(table, order, strict=True)) for order in orders)
+
+
+def _frequency(at: Meaning, node: Node) -> list[Piece]:
+    cases = at.smooth_site(node).within.spectrum.hopf_cases
+    return [Piece(truth.surely, root(f.frequency_squared, 2)) for f, truth in cases]
+
+
+def _is_hopf_point(at: Meaning, node: Node) -> Truth:
+    return local(at.site(node)).spectrum.hopf
 
 
 def _lyapunov_coefficient(at: Meaning, node: Node) -> list[Piece]:
@@ -130,6 +158,10 @@ WORDS = (
         name="lyapunov_coefficient", topic=Topic.LINEARISATION,
         english="Re c1 at a Hopf point, with a unit eigenvector and not divided by the frequency, as in MatCont",
         latex=(r"\operatorname{Re} c_{1}(#1)",), pieces=_lyapunov_coefficient,
-        exists=lambda at, node: local(at.site(node)).spectrum.hopf,
+        exists=_is_hopf_point,
+    ),
+    Term(
+        name="frequency", topic=Topic.LINEARISATION, english="The size of the imaginary pair at a Hopf point",
+        latex=(r"\omega(#1)",), pieces=_frequency, exists=_is_hopf_point,
     ),
 )  # fmt: skip

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ...algebra.formula import FALSE, Formula, Truth, some, zero
-from ...algebra.poly import NEG, POS
+from ...algebra.poly import NEG, NONZERO, POS, ZERO
 from ...language.syntax import Node
 from ...language.validation import quoted
 from ..local import Local
@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from ..meaning import Meaning
 
 
-_WITH_PARAMETER = ((Argument.EQUILIBRIUM,), (Argument.EQUILIBRIUM, Argument.PARAMETER))
-_CROSSED = r"|\text{, crossed as } #2 \text{ varies}"
+_ALONE, _WITH_PARAMETER = (Argument.EQUILIBRIUM,), (Argument.EQUILIBRIUM, Argument.PARAMETER)
+_CROSSED, _IN = r"|\text{, crossed as } #2 \text{ varies}", r"|\text{ as } #2 \text{ varies}"
+_DIRECTION = "Two branches cross where zero is a simple eigenvalue that passes through zero at non-zero speed (Sotomayor). The other eigenvalues must have negative real parts. The second branch is inside the domain on the {} side if the flow on the centre manifold, taken into the domain, has a {} quadratic term (Castillo-Chavez and Song)."
 
 
 _CRITERIA = {
@@ -34,6 +35,11 @@ _CRITERIA = {
     "fold": "At a fold, zero is a simple eigenvalue, and the flow on the centre manifold has a quadratic term.",
     "transcritical": "Two branches cross where zero is a simple eigenvalue, the parameter does not push along its left eigenvector, and the branching equation has two real roots (Sotomayor).",
     "bogdanov_takens": "At a Bogdanov-Takens point, zero is a double eigenvalue with one eigenvector.",
+    "forward": _DIRECTION.format("unstable", "negative"),
+    "backward": _DIRECTION.format("stable", "positive"),
+    "cusp": "At a cusp, zero is a simple eigenvalue, and the flow on the centre manifold has a cubic term and no quadratic one.",
+    "pitchfork": "At a pitchfork, zero is a simple eigenvalue, and the flow on the centre manifold has a cubic term and no quadratic one. The parameter does not push along the left eigenvector, and it moves the eigenvalue at non-zero speed (Golubitsky and Schaeffer).",
+    "bautin": "A Bautin point is a Hopf point whose first Lyapunov coefficient is zero, and whose second is not.",
 }
 
 
@@ -44,7 +50,7 @@ def _word(
     english: str,
     exactly: Callable[[Local, Node], Truth | Formula],
     if_hyperbolic: Callable[[Site], tuple[Truth, Truth]] | None = None,
-    varies: bool = False,
+    takes: tuple[tuple[Argument, ...], ...] = (_ALONE,),
 ) -> Predicate:
     """`if_hyperbolic` gives where the word holds and where it fails, with the border in neither."""
 
@@ -62,10 +68,11 @@ def _word(
         return Truth(found.surely & site.smooth, found.maybe | ~site.smooth)
 
     latex = rf"#1 \text{{ {phrase}}}"
+    forms = {_ALONE: latex, _WITH_PARAMETER: latex + (_CROSSED if _ALONE in takes else _IN)}
     return Predicate(
         name=name, topic=topic, english=english, truth=truth, bordered=if_hyperbolic is not None,
-        takes=_WITH_PARAMETER[: 1 + varies], latex=(latex, latex + _CROSSED)[: 1 + varies],
-        denied=latex.replace(" is ", " is not "), criterion=_CRITERIA[name],
+        takes=takes, latex=tuple(forms[form] for form in takes),
+        denied=forms[takes[0]].replace(" is ", " is not "), criterion=_CRITERIA[name],
     )  # fmt: skip
 
 
@@ -109,7 +116,7 @@ WORDS = (
           lambda near, _: near.center),
     _word("hopf", Topic.BIFURCATION, "is a Hopf point",
           "One simple imaginary pair is alone on the axis; and it crosses at non-zero speed as `k` varies",
-          _hopf, varies=True),
+          _hopf, takes=(_ALONE, _WITH_PARAMETER)),
     _word("supercritical", Topic.BIFURCATION, "is a supercritical Hopf point", "`hopf(E)`, with a negative Lyapunov coefficient",
           lambda near, _: near.hopf_with_coefficient(NEG)),
     _word("subcritical", Topic.BIFURCATION, "is a subcritical Hopf point", "`hopf(E)`, with a positive Lyapunov coefficient",
@@ -117,7 +124,20 @@ WORDS = (
     _word("fold", Topic.BIFURCATION, "is a fold", "A simple zero eigenvalue has a non-zero quadratic term",
           lambda near, _: near.fold),
     _word("transcritical", Topic.BIFURCATION, "is a transcritical point",
-          "Two branches cross at an angle at `E`, as some parameter or `k` varies", _transcritical, varies=True),
+          "Two branches cross at an angle at `E`, as some parameter or `k` varies",
+          _transcritical, takes=(_ALONE, _WITH_PARAMETER)),
     _word("bogdanov_takens", Topic.BIFURCATION, "is a Bogdanov-Takens point", "A double zero eigenvalue has one eigenvector",
           lambda near, _: near.bogdanov_takens),
+    _word("forward", Topic.BIFURCATION, "is a point of forward bifurcation",
+          "`E` is a transcritical point on the boundary, and the other branch is inside the domain where `E` is unstable",
+          lambda near, node: near.crossing_inward(node.args[1].text, POS), takes=(_WITH_PARAMETER,)),
+    _word("backward", Topic.BIFURCATION, "is a point of backward bifurcation",
+          "`E` is a transcritical point on the boundary, and the other branch is inside the domain where `E` is stable",
+          lambda near, node: near.crossing_inward(node.args[1].text, NEG), takes=(_WITH_PARAMETER,)),
+    _word("pitchfork", Topic.BIFURCATION, "is a pitchfork point", "A non-degenerate pitchfork occurs at `E` as `k` varies",
+          lambda near, node: near.pitchfork(node.args[1].text), takes=(_WITH_PARAMETER,)),
+    _word("cusp", Topic.BIFURCATION, "is a cusp point", "A simple zero eigenvalue has a cubic term, and no quadratic one",
+          lambda near, _: near.cusp),
+    _word("bautin", Topic.BIFURCATION, "is a Bautin point", "`hopf(E)`, with the first Lyapunov coefficient zero and the second not",
+          lambda near, _: near.hopf_with_coefficient(ZERO, NONZERO)),
 )  # fmt: skip

@@ -26,6 +26,7 @@ class Topic(Enum):
     ORBITS = auto()
     ALL_SOLUTIONS = auto()
     FLOW = auto()
+    SENSITIVITY = auto()
     LOGIC = auto()
 
 
@@ -36,6 +37,8 @@ class Argument(Enum):
     EQUILIBRIA = "E0, E1, ..."
     PARAMETER = "k"
     QUANTITY = "V"
+    # A number, a list or a matrix, with no solution in it.
+    VARYING = "W"
     ALONG_SOLUTION = "x(t)"
     CONDITION = "A"
 
