@@ -130,7 +130,8 @@ def _coefficient(
     @cache
     def resonant(m: int) -> _Pair:
         along = inner(q_bar, [inner(row, forcing(m + 1, m)) for row in projector])
-        return along * derived(charpoly, s).inverse() * (1 / length)
+        found: _Pair = along * derived(charpoly, s).inverse() * (1 / length)
+        return found
 
     @cache
     def manifold(j: int, k: int) -> list[_Pair]:

@@ -44,6 +44,7 @@ from ..language.syntax import (
     number,
 )
 from ..language.validation import constant_value, entries, printed_number
+from .normal_forms import coefficients
 from .phrasing import variable_node
 from .recheck import counted, probe_at
 from .results import Observation
@@ -296,6 +297,8 @@ class Witness:
             elif value := self.evaluated(self.case.system.spec.expand(side), digits):
                 yield say(f"the {word} side is", shows=value[0])
         for node in seen.leaf.walk():
+            if node.is_call("frequency"):
+                yield say("", shows=self._equation(call("eigenvalues", node.args[0])))
             yield from self._of_predicate(node) if node.is_call("count") else ()
 
     def _of_predicate(self, leaf: Node) -> Iterator[Remark]:
@@ -321,6 +324,16 @@ class Witness:
             yield say("", shows=self._equation(call("eigenvalues", leaf.args[0])))
             if leaf.is_call("supercritical", "subcritical"):
                 yield say("", shows=self._equation(call("lyapunov_coefficient", leaf.args[0])))
+            with suppress(OutOfReach, ZeroDivisionError):
+                for title, about, guard, value in coefficients(
+                    leaf, self.case.sites[leaf.args[0].text]
+                ):
+                    if self._is_true(guard):
+                        yield say(
+                            f"{title} is",
+                            *about,
+                            shows=exact_or_rounded(self._at(Complex(value)))[0],
+                        )
         if leaf.is_call("globally_stable", *PERSISTENCE) and self.rival:
             yield say(
                 "Some positive solutions end at the equilibrium",

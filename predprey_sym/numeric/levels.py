@@ -113,6 +113,24 @@ class Level:
             raise Unavailable
         return all(tangent)
 
+    def rest_point(
+        self, linearised: Callable[[list[Any]], tuple[list[Any], Matrix]], near: Sequence[Any]
+    ) -> list[Any]:
+        """The one equilibrium in the set next to a point, given the field with its Jacobian."""
+        point = list(near)
+        for _ in range(_NEWTON_STEPS):
+            parts = [linearised(point), *([self._linearised(point)] if self.conditions else [])]
+            rows = [
+                [*row, gap] for gaps, slopes in parts for row, gap in zip(slopes, gaps, strict=True)
+            ]
+            steps = _echelon(rows, len(point))
+            if len(steps) < len(point):
+                break
+            point = [x - steps[i][-1] for i, x in enumerate(point)]
+            if all(abs(row[-1]) <= _ZERO * max(map(abs, point)) for row in steps.values()):
+                return point
+        raise Unavailable
+
     def restricted(self, matrix: Matrix, point: Sequence[Any]) -> Matrix:
         """A matrix that keeps the tangent space at a point, as a map of that space."""
         rows = _echelon(self._linearised(point)[1], len(point))

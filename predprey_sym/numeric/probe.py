@@ -17,11 +17,12 @@ from typing import Any
 import numpy as np
 
 from ..language.records import Spec
-from ..language.syntax import Node, compare
+from ..language.syntax import EXTREMES, Node, compare
 from ..language.validation import entries, printed_last, printed_number
 from .field import Flow, lambdified
 from .levels import Level
 from .linear import LISTS, NUMBERS, PREDICATES, Linear
+from .nonlinear import NORMAL_FORMS, Neighbourhood
 from .precision import FAILURES, SAME, Unavailable, by_continuity, exp, mp, power, precise
 from .simulation import fate, integrate, is_hyperbolic_sink
 from .verdicts import Verdict, both, either, opposite
@@ -29,6 +30,8 @@ from .verdicts import Verdict, both, either, opposite
 __all__ = ["NoLimit", "Probe", "Unavailable", "Verdict", "in_the_limit", "precise"]
 
 _STEP = mp.mpf(10) ** -30
+# The step in a parameter, relative to it. Each derivative within another costs its digits.
+_SHIFT, _MOST_NESTED = mp.mpf(10) ** -20, 4
 # Differences below these are not trusted: at high precision, and after an integration.
 _FINE, _COARSE = 1e-24, 1e-5
 # An entry of the Jacobian below this is what rounding left of a zero.
@@ -57,6 +60,11 @@ _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "sqrt": mp.sqrt,
     "abs": mp.fabs,
     "acos": mp.acos,
+    "atan": mp.atan,
+    "sin": mp.sin,
+    "cos": mp.cos,
+    "re": mp.re,
+    "im": mp.im,
 }
 _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "sum": lambda a, b: a + b,
@@ -250,9 +258,56 @@ class Probe:
             return self._limit(node.args[0]) if word == "limit" else self._extreme(node)
         if word in ("cycles", "period") and name:
             return self._of_cycles(word, name)
+        if word == "frequency" and name:
+            return self.neighbourhood(name).frequency()
+        if word == "diff":
+            return self._derivative(node, full)
+        if word in EXTREMES:
+            numbers = flat([self.value(arg) for arg in node.args])
+            if any(map(mp.im, numbers)):
+                raise Unavailable
+            return (max if word == "max" else min)(map(mp.re, numbers))
         if word in _FUNCTIONS:
-            return _FUNCTIONS[word](self.value(node.args[0]))
+            return _paired(lambda z, _: _FUNCTIONS[word](z), self._value(node.args[0], full), None)
         raise Unavailable
+
+    def _with(self, values: Mapping[str, Any]) -> Probe:
+        return replace(self, values={**self.values, **values})
+
+    def _followed(self, name: str) -> Probe:
+        """With a named equilibrium put right, after a parameter has moved a little."""
+
+        def linearised(point: list[Any]) -> tuple[list[Any], list[list[Any]]]:
+            return self.field_at(point), self.moved(point).jacobian(None)
+
+        point = self.level.rest_point(linearised, self.point(name))
+        return self._with({f"{name}.{x}": c for x, c in zip(self.spec.states, point, strict=True)})
+
+    def _derivative(self, node: Node, full: bool) -> Any:
+        quantity, key = node.args[0], node.args[1].text
+        step, sides = _SHIFT * (abs(self.values[key]) or 1), []
+        for side in (step, -step):
+            there = self._with({key: self.values[key] + side})
+            for name in dict(self.spec.equilibria).keys() & {*quantity.names}:
+                there = there._followed(name)
+            sides.append(there._value(quantity, full))
+        # A jump means that a list has changed its order, or a quantity its branch.
+        jumps = (
+            abs(a - b) > mp.sqrt(_SHIFT) * (1 + abs(a))
+            for a, b in zip(*map(flat, sides), strict=True)
+        )
+        if any(jumps) or sum(part.is_call("diff") for part in node.walk()) > _MOST_NESTED:
+            raise Unavailable
+        return _paired(lambda a, b: (a - b) / (2 * step), *sides)
+
+    def neighbourhood(self, name: str, parameter: str | None = None) -> Neighbourhood:
+        def field(point: Sequence[Any], change: Any) -> list[Any]:
+            there = self._with({parameter: self.values[parameter] + change}) if parameter else self
+            return there.field_at(point)
+
+        point, spec = self.point(name), self.spec
+        absent = [i for i, x in enumerate(spec.states) if not point[i] and x not in spec.real]
+        return Neighbourhood(field, point, self.linear(name), absent, self.lenient)
 
     @property
     def start(self) -> list[Any]:
@@ -319,7 +374,11 @@ class Probe:
         try:
             if node.op == "compare":
                 return self._comparison(node)
-            return self._local(node) if node.is_call(*PREDICATES) else self.otherwise(node)
+            return (
+                self._local(node)
+                if node.is_call(*PREDICATES, *NORMAL_FORMS)
+                else self.otherwise(node)
+            )
         except NoLimit:
             return False
         except FAILURES:
@@ -357,8 +416,8 @@ class Probe:
             return None
         orders = [a]
         if relation in ("==", "~=") and node.mentions("eigenvalues") and isinstance(a, list):
-            if len(a) > _MOST_PERMUTED or not (
-                left.is_call("eigenvalues") or right.is_call("eigenvalues")
+            if len(a) > _MOST_PERMUTED or not any(
+                side.beneath_entrywise.is_call("eigenvalues") for side in (left, right)
             ):
                 return None
             orders = [list(order) for order in permutations(a)]
@@ -428,4 +487,7 @@ class Probe:
             return None
         if word == "hopf" and self.lenient and len(node.args) == 1:
             return linear.seems_hopf()
+        if word in NORMAL_FORMS:
+            near = self.neighbourhood(*(arg.text for arg in node.args))
+            return linear.critical() if self.level.conditions else NORMAL_FORMS[word](near)
         return PREDICATES[word](linear)

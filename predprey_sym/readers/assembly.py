@@ -12,6 +12,7 @@ from ..language.parser import MOST_LEAVES
 from ..language.records import Assignments, Spec
 from ..language.syntax import (
     ELEMENTARY,
+    EXTREMES,
     GREEK_NAMES,
     PI,
     RESERVED,
@@ -85,9 +86,9 @@ def _check_equation(node: Node) -> None:
     for part in node.walk():
         if part == name("t") or part.op == "at":
             raise InputError("the equation depends on time itself; explicit time is not supported")
-        if part.is_call("abs"):
+        if part.is_call("abs", *EXTREMES):
             raise InputError(
-                "abs() makes the model piecewise, and piecewise terms are not supported"
+                f"{part.text}() makes the model piecewise, and piecewise terms are not supported"
             )
         plain = part.op in ("num", "name", "sum", "mul", "neg", "inv", "pow") or part.is_call(
             *ELEMENTARY
@@ -172,7 +173,10 @@ def assignment(key: str, node: Node, spec: Spec, is_start: bool) -> tuple[str, N
     if (
         set(node.names) - {"pi"}
         or not spec.is_plain(node)
-        or any(n.op == "imag" for n in node.walk())
+        or any(
+            n.op == "imag" or (n.op == "call" and n.text not in ELEMENTARY and n != PI)
+            for n in node.walk()
+        )
     ):
         raise InputError(f"the value of '{key}' must be a real number, not {quoted(node)}")
     return key, checked(node, Spec((), ()), ())

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError, suggestion
+from ..kernel.words import FUNCTIONS
 from ..language.parser import Scope
 from ..language.records import Assignments, Claim, Document, Example, Spec, overridden
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, conjunction, listed
@@ -37,6 +38,8 @@ _CLAIM = (
     "id", "where", "says", "note", "unchecked", "assume", "example", "values", "start", "tolerance",
     "lyapunov", "dulac",
 )  # fmt: skip
+# With these for its names, a file has as few functions as can be.
+_ANY_NAME = FUNCTIONS | {*"".join(FUNCTIONS)}
 
 
 def read_claim_file(text: str, source: str) -> Document:
@@ -50,6 +53,8 @@ class ClaimFile:
         self.source, self.lines = source, lines
         self.scope = Scope()
         self.names: frozenset[str] = frozenset()
+        # Further names that the file is known to use, before it has all been read.
+        self.taken: frozenset[str] = frozenset()
         self.equilibria: tuple[str, ...] = ()
 
     @classmethod
@@ -92,7 +97,7 @@ class ClaimFile:
             raise InputError(f"{self.place(*key)}: expected text between double quotes")
         return None if value is None else str(value)
 
-    def formula(self, value: Any, scope: Scope | None = None) -> Node:
+    def formula(self, value: Any, scope: Scope | None = None, taken: Sequence[str] = ()) -> Node:
         if isinstance(value, Node):
             return value
         if isinstance(value, bool):
@@ -103,7 +108,9 @@ class ClaimFile:
             isinstance(value, Decimal) and not value.is_finite()
         ):
             raise InputError("expected a formula between double quotes, or a finite number")
-        return read_formula(str(value), scope or self.scope, self.names, self.equilibria)
+        return read_formula(
+            str(value), scope or self.scope, self.names, self.equilibria, self.taken.union(taken)
+        )
 
     def name_list(self, top: dict[str, Any], key: str) -> tuple[str, ...]:
         value = top.get(key, [])
@@ -130,21 +137,9 @@ class ClaimFile:
                         )
                     keys[word] = section, key
         states = [word for word, key in keys.items() if key[0] == "model"]
-        helpers: dict[str, tuple[tuple[str, ...], Node]] = {}
-        self.scope, self.names = Scope(states, helpers), frozenset(keys)
-        parsed: dict[str, Node] = {}
-        for word, (section, key) in sorted(
-            keys.items(), key=lambda item: "(" not in item[1][1] or item[0] in states
-        ):
-            with self.at(section, key):
-                if section == "model":
-                    given = without_left_side(model[key], word)
-                    parsed[word] = self.formula(given, Scope(states, helpers, equation=True))
-                elif call := re.fullmatch(r".*\((.*)\)\s*", key):
-                    formal = tuple(map(checked_name, call[1].split(",")))
-                    helpers[word] = formal, self.formula(define[key])
-                else:
-                    parsed[word] = self.formula(define[key])
+        self.names = frozenset(keys)
+        self.taken = self.own_names(top, keys) if define else self.names
+        parsed = self.formulas(top, keys)
         definitions = {word: node for word, node in parsed.items() if word not in states}
         spec = assemble(
             {s: parsed[s] for s in states}, definitions, lambda word: self.place(*keys[word])
@@ -154,6 +149,41 @@ class ClaimFile:
             with self.at(*keys[word]):
                 checked(node, spec, "any")
         return spec
+
+    def formulas(
+        self, top: dict[str, Any], keys: dict[str, tuple[str, str]], *ignored: type[Exception]
+    ) -> dict[str, Node]:
+        """The equations and abbreviations. Helper functions go into the scope."""
+        states = [word for word, key in keys.items() if key[0] == "model"]
+        helpers: dict[str, tuple[tuple[str, ...], Node]] = {}
+        self.scope = Scope(states, helpers)
+        parsed: dict[str, Node] = {}
+        for word, (section, key) in sorted(
+            keys.items(), key=lambda item: "(" not in item[1][1] or item[0] in states
+        ):
+            given = top[section][key]
+            with suppress(*ignored), self.at(section, key):
+                if section == "model":
+                    given = without_left_side(given, word)
+                    parsed[word] = self.formula(given, Scope(states, helpers, equation=True))
+                elif call := re.fullmatch(r".*\((.*)\)\s*", key):
+                    formal = tuple(map(checked_name, call[1].split(",")))
+                    helpers[word] = formal, self.formula(given, taken=formal)
+                else:
+                    parsed[word] = self.formula(given)
+        return parsed
+
+    def own_names(self, top: dict[str, Any], keys: dict[str, tuple[str, str]]) -> frozenset[str]:
+        """All that the file names. A parameter may stand in a definition alone, as in `re(1 - x)`."""
+        self.taken = _ANY_NAME
+        parsed = self.formulas(top, keys, InputError)
+        reached = list(self.scope.states)
+        for word in reached:
+            reached += (
+                [key for key in parsed[word].names if key not in reached] if word in parsed else []
+            )
+        equilibria = self.table(top.get("equilibria", {}), "equilibria")
+        return frozenset((*keys, *reached, *equilibria, *self.name_list(top, "symbols")))
 
     def with_names(self, spec: Spec, top: dict[str, Any]) -> Spec:
         symbols, real = self.name_list(top, "symbols"), self.name_list(top, "real")

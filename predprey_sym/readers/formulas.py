@@ -9,12 +9,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..kernel.words import FUNCTIONS
+from ..kernel.words import FUNCTIONS, functions_beside
 from ..language.parser import Scope, parse
 from ..language.syntax import Node, call, name
 from ..language.tokens import NAME, plain_name
 from ..language.validation import constant_value, quoted
-from .latex_formula import Context, parse_latex
+from .latex_formula import Context, latex_words, parse_latex
 from .latex_notation import looks_like_latex
 
 _DERIVATIVES = [
@@ -73,9 +73,30 @@ def has_bare_e(node: Node) -> bool:
 
 
 def read_formula(
-    text: str, scope: Scope, names: Collection[str], equilibria: Sequence[str] = ()
+    text: str,
+    scope: Scope,
+    names: Collection[str],
+    equilibria: Sequence[str] = (),
+    taken: Collection[str] = (),
 ) -> Node:
-    scope = replace(scope, words=FUNCTIONS)
+    """Neither `names` nor `taken` are read as functions. Only the first may be typed whole in LaTeX."""
+    scope = replace(
+        scope,
+        words=latex_words({*names, *taken})
+        if looks_like_latex(text)
+        else functions_beside({*names, *taken}),
+    )
+    try:
+        return _read(text, scope, names, equilibria)
+    except InputError as error:
+        for word in sorted(FUNCTIONS.difference(scope.words)) if not scope.equation else ():
+            if re.search(rf"\b{word}\s*\(", text):
+                note = f"'{word}' is a name of this model, and so no function; rename it to use the function"
+                raise InputError(f"{error}\n{note}") from None
+        raise
+
+
+def _read(text: str, scope: Scope, names: Collection[str], equilibria: Sequence[str]) -> Node:
     if not looks_like_latex(text):
         return parse(text, scope)
     words = re.sub(r"[_{}]", "", text)

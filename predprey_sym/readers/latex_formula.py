@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Set
 from itertools import accumulate
 
 from ..errors import InputError, suggestion
-from ..kernel.words import FUNCTIONS
+from ..kernel.words import FUNCTIONS, functions_beside
 from ..language.parser import MOST_NESTING, REFUSED, Scope, parse_tokens
-from ..language.syntax import GREEK, GREEK_NAMES, RESERVED, Node
+from ..language.syntax import EXTREMES, GREEK, GREEK_NAMES, RESERVED, Node
 from ..language.tokens import Token, tokens
 from .latex_notation import (
     ACCENTS,
@@ -24,8 +25,24 @@ from .latex_notation import (
 from .latex_scanner import Context as Context
 from .latex_scanner import Scanner, UndefinedFunction
 
+# Commands for the functions that only a statement may use.
+_OPERATORS = {
+    "max": "max", "min": "min", "sin": "sin", "cos": "cos", "arccos": "acos", "arctan": "atan", "Re": "re", "Im": "im",
+}  # fmt: skip
+
+
+def latex_words(names: Set[str]) -> frozenset[str]:
+    """The functions beside these names. With names r and e, `re(1 - x)` is a product."""
+    products = {word for word in FUNCTIONS if {*word} <= names and word not in REFUSED}
+    return functions_beside(names | products)
+
 
 class _Converter(Scanner):
+    @property
+    def words(self) -> Collection[str]:
+        scope = self.context.scope
+        return scope.words if scope.words and not scope.equation else functions_beside(FUNCTIONS)
+
     def sequence(self, closing: str = "") -> list[Token]:
         start, found = self.position, list[Token]()
         self.depth += 1
@@ -210,6 +227,8 @@ class _Converter(Scanner):
             )
         elif word in ("exp", "ln", "log"):
             found = self.applied(word)
+        elif _OPERATORS.get(word) in self.words:
+            found = self.applied(_OPERATORS[word])
         elif word in ("qty", "quantity", "pqty", "bqty", "Bqty") and self.peek() in BRACKETS:
             found = self.group()
         elif word == "infty":
@@ -240,7 +259,9 @@ class _Converter(Scanner):
             inside = self.operand() if self.peek() else []
             if not inside or self.peek().isalnum() or self.peek()[1:] in GREEK_NAMES:
                 raise self.error(f"how far does the argument of {word} reach? Put it in brackets")
-        value = self.made(word, "(", inside, ")")
+        # The entries of a maximum are its arguments, and no list.
+        is_listed = word in EXTREMES and inside[0].text == "("
+        value = self.made(word, inside) if is_listed else self.made(word, "(", inside, ")")
         return self.made("(", value, ")", "**", power[1] or power[2]) if power else value
 
     def stem(self) -> str:
@@ -264,7 +285,7 @@ class _Converter(Scanner):
             words = (
                 {"exp", "Exp", "ln", "log", "sqrt", *REFUSED}
                 if self.context.scope.equation
-                else {*FUNCTIONS, *REFUSED, "ln", "Exp"}
+                else {*self.words, *REFUSED, "ln", "Exp"}
             )
             known = (
                 n
@@ -334,7 +355,7 @@ class _Converter(Scanner):
         found = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)").match(self.text, opening)
         inside = re.sub(r"[\\\s{}]", "", found[1]) if found else ""
         time = re.escape(self.context.time)
-        if word in scope.helpers or (len(word) > 2 and (word in FUNCTIONS or word in REFUSED)):
+        if word in scope.helpers or word in self.words or word in REFUSED:
             return self.made(name, self.group())
         if re.fullmatch(rf"{time},[a-z]|[a-z](,[a-z])*,{time}", inside) and word in scope.states:
             raise self.error(f"a state that depends on space {DIFFUSION}", start)

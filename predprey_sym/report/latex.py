@@ -382,7 +382,9 @@ class _Printer:
             return [rf"\mathrm{{e}}^{{{inner[0]}}}"]
         if text == "abs":
             return self.bracketed(inner, "|", "|")
-        known = {"exp": r"\exp", "log": r"\ln"}
+        known = {key: "\\" + key for key in ("exp", "max", "min", "sin", "cos")} | {
+            "log": r"\ln", "acos": r"\arccos", "atan": r"\arctan", "re": r"\operatorname{Re}", "im": r"\operatorname{Im}",
+        }  # fmt: skip
         return _glued(known.get(text, rf"\operatorname{{{text}}}"), self.bracketed(inner), "")
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from ..audit.results import Observation, Outcome
 from ..kernel.judge import REFUTED
 from ..kernel.words import LOCAL_PREDICATES, ORBIT_PREDICATES
-from ..language.syntax import ELEMENTARY, PI, Node, name
+from ..language.syntax import ARITHMETIC, ELEMENTARY, EXTREMES, PI, Node, name
 from ..language.text import as_text
 from ..language.validation import entries, printed_last, printed_number
 
@@ -43,6 +43,9 @@ _TESTS = {
     "node": "all(z.imag == 0 and z.real*roots[0].real > 0 for z in roots)",
     "focus": "any(z.imag != 0 and z.real != 0 for z in roots)",
 }
+_MOVING = """def moving(at_point, k):  # the derivative along a branch of equilibria
+    V = sp.S(at_point(dict(zip(X, X))))
+    return sum((V.diff(x)*v for x, v in zip(X, -J.LUsolve(f.diff(k)))), V.diff(k))"""
 _SPECTRUM = """def spectrum(M):  # eigenvalues, with repeats
     factors = M.subs(at).charpoly().sqf_list()[1]
     return sp.Matrix([z for p, n in factors for z in p.nroots(maxsteps=999)*n])"""
@@ -136,8 +139,23 @@ class _Script:
         word = node.text
         if node == PI:
             return "sp.pi"
-        if word in ELEMENTARY:
-            return f"sp.{'Abs' if word == 'abs' else word}({self.code(node.args[0])})"
+        if word in EXTREMES:
+            parts = ", ".join(f"N({self.code(arg)})" for arg in node.args)
+            return f"sp.{word.title()}(*sp.flatten([{parts}]))"
+        if word in ARITHMETIC:
+            function, inner = (
+                f"sp.{'Abs' if word == 'abs' else word}",
+                node.args[0].beneath_entrywise,
+            )
+            is_list = (
+                inner.op == "list"
+                or inner.text in self.points
+                or inner.is_call("jacobian", "eigenvalues", "charpoly")
+            )
+            argument = self.code(node.args[0])
+            return f"{argument}.applyfunc({function})" if is_list else f"{function}({argument})"
+        if word == "diff":
+            return self._derivative(node)
         if word == "rate":
             self.helpers["rate = lambda V: (sp.Matrix([V]).jacobian(X)*f)[0] + sp.diff(V, t)"] = (
                 None
@@ -158,6 +176,19 @@ class _Script:
         if word not in forms:
             raise NotImplementedError
         return forms[word]
+
+    def _derivative(self, node: Node) -> str:
+        """The state stands for the equilibrium, until the implicit function theorem has been used."""
+        points = [self.safe(key) for key in self.points if key in node.names]
+        quantity, parameter = map(self.code, node.args)
+        if node.mentions("eigenvalues", "charpoly") or (
+            points and (points[1:] or {*self.spec.states} & {*node.names, *self.spec.assume.names})
+        ):
+            raise NotImplementedError
+        if not points:
+            return f"sp.diff({quantity}, {parameter})"
+        self.helpers[_MOVING] = None
+        return f"moving(lambda {points[0]}: {quantity}, {parameter}).subs({points[0]})"
 
     def opening(self) -> Iterator[str]:
         spec = self.spec
@@ -194,7 +225,7 @@ class _Script:
         yield from ["end = settle()"] if seen.leaf.mentions("limit") else []
         yield from (f"left = {sides[0]}", f"right = {sides[1]}", 'print(left, "against", right)')
         listed = any(side.op == "list" for side in (left, right))
-        unordered = left.is_call("eigenvalues") or right.is_call("eigenvalues")
+        unordered = any(side.beneath_entrywise.is_call("eigenvalues") for side in (left, right))
         gap = "(left - right).norm()" if listed else "abs(left - right)"
         if unordered:
             gap = "max(min(abs(a - b) for a in p) for p, q in ((left, right), (right, left)) for b in q)"

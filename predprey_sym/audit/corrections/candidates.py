@@ -60,6 +60,11 @@ _KINDS = (
     ("stable",),
     ("unstable",),
 )
+# What may be true in place of a bifurcation, with the same arguments.
+_KINDRED = {
+    "supercritical": ("subcritical",), "subcritical": ("supercritical",), "bautin": ("supercritical", "subcritical"),
+    "forward": ("backward",), "backward": ("forward",), "fold": ("cusp",), "cusp": ("fold",), "pitchfork": ("transcritical",),
+}  # fmt: skip
 
 
 def quick_verdict(claim: Claim, statement: Node) -> Verdict:
@@ -360,13 +365,8 @@ class Corrector:
                     for relation in ("==", "<=")
                     if node.text == "count" or (k and relation == "==")
                 ]
-            elif node.is_call("supercritical", "subcritical"):
-                options = [
-                    call(
-                        "subcritical" if node.text == "supercritical" else "supercritical",
-                        node.args[0],
-                    )
-                ]
+            elif node.is_call(*_KINDRED):
+                options = [replace(node, text=word) for word in _KINDRED[node.text]]
             if node.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES) and node.args:
                 # Beyond the plane, the discriminant that tells node from focus is huge.
                 brief = len(self.claim.spec.states) > 2 and self._has_free_names()

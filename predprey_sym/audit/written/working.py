@@ -48,6 +48,7 @@ from ...language.syntax import (
     quotient,
 )
 from ..borders import context_in_parameters, in_parameters
+from ..normal_forms import coefficients
 from ..shown_numbers import exact_or_rounded
 from ..witness_choice import leaves
 from ..wording import explicit, phrasing_of
@@ -161,6 +162,8 @@ class Working:
                 lead = (
                     "Letting the time grow gives"
                     if node.is_call(*LIMITS)
+                    else "The imaginary pair gives"
+                    if node.is_call("frequency")
                     else "The normal form gives"
                 )
                 yield say(
@@ -174,6 +177,8 @@ class Working:
         term = term_of(node)
         if node.is_call("rate"):
             yield from self._chain_rule(node)
+        elif node.is_call("diff"):
+            yield from self._derivative(node)
         elif node.is_call("count"):
             yield from self._listed(
                 picked_by(self.case.system, node.args[0].text), node.args[0].text
@@ -278,6 +283,29 @@ class Working:
                 except OutOfReach:
                     yield say(f"{lead} an expression for {{}} that is too long to print.", term)
 
+    def _normal_form(self, leaf: Node, site: Site) -> Iterator[Remark]:
+        lead = "There"
+        for title, about, guard, value in coefficients(leaf, site):
+            if not impossible(region := self._granted & guard):
+                try:
+                    shown = self._writer.value(_on_equations(value, region)[0])
+                    yield say(f"{lead} {title} is", *about, shows=shown)
+                except OutOfReach:
+                    yield say(f"{lead} {title} is too long to print.", *about)
+                lead = "Where that is zero,"
+
+    def _derivative(self, node: Node) -> Iterator[Remark]:
+        quantity, parameter = self._expanded(node).args
+        for label in (key for key in self.case.sites if key in quantity.names):
+            yield say(
+                "As {} varies, {} moves at the speed that differentiating the equilibrium equations gives (the implicit function theorem).",
+                parameter,
+                label,
+            )
+        yield say(
+            "By the chain rule,", shows=compare(node, "==", self._value(self._expanded(node)))
+        )
+
     def _is_denied_or_assumed(self, leaf: Node) -> bool:
         """Whether the proof needs to know where the leaf fails."""
         implication = self.case.implication
@@ -297,6 +325,8 @@ class Working:
             if leaf.is_call("supercritical", "subcritical"):
                 with suppress(*_UNPRINTABLE):
                     yield from self._lyapunov_coefficient(leaf.args[0])
+            with suppress(*_UNPRINTABLE):
+                yield from self._normal_form(leaf, site)
             if leaf.is_call("hopf") and leaf.args[1:]:
                 yield say(
                     "The pair crosses the axis if the derivative of that determinant in {}, along the equilibrium, is not zero.",

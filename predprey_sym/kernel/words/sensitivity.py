@@ -10,6 +10,7 @@ from ...algebra.formula import all_of, has_value
 from ...algebra.poly import UNIT, Rat, rat, total
 from ...language.arithmetic import Value, each
 from ...language.syntax import Node
+from ...language.validation import quoted
 from ..motion import motion, stand_in
 from .word import Argument, Term, Topic
 
@@ -41,6 +42,8 @@ def _derivative(at: Meaning, node: Node) -> Value:
     value: Value = each(lambda z: Complex(*map(slope, z)), nearby.value(quantity))
     at.needs.append(all_of([*nearby.needs, *(m.regular for m in motions.values())]).subs(here))
     at.valid.append(all_of([*nearby.valid, *(m.known for m in motions.values())]).subs(here))
+    if motions:
+        at.obstacles.append(f"{quoted(node)} is not known where branches of equilibria may meet")
     return value
 
 
@@ -48,6 +51,6 @@ WORDS = (
     Term(
         name="diff", topic=Topic.SENSITIVITY, takes=((Argument.VARYING, Argument.PARAMETER),),
         english="The total derivative of `V` in the parameter `k`; an equilibrium in `V` moves with `k`",
-        latex=(r"\frac{\mathrm{d}}{\mathrm{d}#2}\left(#1\right)",), value=_derivative,
+        latex=(r"\frac{\mathrm{d}}{\mathrm{d}#2}[#1]",), value=_derivative,
     ),
 )  # fmt: skip
