@@ -23,7 +23,7 @@ from .poly import ANY, UNIT, ZERO, Poly, Rat, compose, rat
 # Non-zero partial derivatives up to order 3, or 5 for the second coefficient, each as (component, variable, ...).
 Layout = tuple[tuple[int, ...], ...]
 # With more variables a coefficient is too slow to write out: by its order, and whether beyond the plane.
-_MOST_FREE = {(1, True): 4, (2, False): 4, (2, True): 2}
+_MOST_FREE = {(1, True): 4, (2, False): 3, (2, True): 2}
 
 
 @dataclass(frozen=True)
@@ -169,9 +169,10 @@ class LyapunovCoefficient(Deferred):
         return _coefficient(self.order, self.dimension, self.layout, args)[0]
 
     def expanded(self) -> tuple[Rat, Rat] | None:
-        if len(self.free) > _MOST_FREE.get((self.order, self.dimension > 2), len(self.free)):
-            return None
-        return _expansion(self)
+        most = _MOST_FREE.get((self.order, self.dimension > 2), len(self.free))
+        # Only the Jacobian gives denominators.
+        linear = (arg for key, arg in zip(self.layout, self.args[1:], strict=True) if len(key) == 2)
+        return None if len(self.free) > most and any(x.free for x in linear) else _expansion(self)
 
     def makes_zero(self, poly: Poly) -> bool:
         expansion = self.expanded() if self in poly.vars else None

@@ -17,6 +17,7 @@ from .finite import NotFinite, solutions
 from .formula import FALSE, TRUE, Formula
 from .points import Point, holds, holds_at_rationals
 from .poly import NEG, ZERO, Poly, Var, rat
+from .relaxation import written_out
 
 _SMALL = [fmpq(*pair) for pair in ((1, 1), (2, 1), (1, 2), (3, 1), (1, 3), (4, 1), (1, 4), (5, 1))]
 
@@ -81,6 +82,9 @@ def sliced_points(formula: Formula, tries: int, seed: int) -> Iterator[Point]:
 
 
 def _solve_slice(formula: Formula, coarse: bool) -> Iterator[Point]:
+    if any(isinstance(var, Deferred) for p in formula.equations for var in p.vars):
+        # Its zeros are wanted exactly, and balls would be slow to find them.
+        formula = written_out(formula)
     if formula is TRUE:
         yield {}
     elif formula is FALSE or not formula.free:

@@ -22,7 +22,7 @@ from ..language.records import Spec
 from ..language.syntax import Node, call, compare, conjunction, name, number
 from ..search.rest_points import branch_points, rest_points
 from .numerical import digits_of, holds_at, numbers_at, site_at
-from .records import Bifurcations, SpecialPoint, Stretch, Sweep, swept
+from .records import DIRECTIONS, Bifurcations, SpecialPoint, Stretch, Sweep, swept
 
 _SITE = "@"
 
@@ -34,6 +34,7 @@ def _kinds(parameter: Var) -> dict[str, Node]:
     return {
         "supercritical Hopf": conjunction([crossing, call("supercritical", label)]),
         "subcritical Hopf": conjunction([crossing, call("subcritical", label)]),
+        "Bautin": conjunction([call("hopf", label), call("bautin", label)]),
         "degenerate Hopf": crossing,
         "imaginary pair without crossing": conjunction(
             [call("hopf", label), Node("not", (crossing,))]
@@ -41,6 +42,8 @@ def _kinds(parameter: Var) -> dict[str, Node]:
         "imaginary pair": call("hopf", label),
         "Bogdanov-Takens": call("bogdanov_takens", label),
         "transcritical": branching,
+        "pitchfork": call("pitchfork", label, varied),
+        "cusp": call("cusp", label),
         "fold": conjunction([call("fold", label), Node("not", (branching,))]),
         "degenerate zero eigenvalue": compare(call("det", label), "==", number(0)),
     }
@@ -60,7 +63,10 @@ def _classified(site: Site, parameter: Var, point: Point) -> SpecialPoint:
         (kind for kind, statement in candidates if holds_at(site, statement, point)), "degenerate"
     )
     coordinates = tuple(digits_of(value_at(c, point)) for c in site.coordinates)
-    return SpecialPoint(kind, digits_of(point[parameter]), coordinates, frequency, coefficient)
+    sides = (call(word, name(_SITE), name(parameter.name)) for word in DIRECTIONS)
+    direction = next((s.text for s in sides if site.absent and holds_at(site, s, point)), None)
+    value = digits_of(point[parameter])
+    return SpecialPoint(kind, value, coordinates, frequency, coefficient, direction)
 
 
 def _critical(site: Site, parameter: Var, within: Formula) -> tuple[list[Point], bool]:

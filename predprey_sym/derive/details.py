@@ -152,19 +152,6 @@ def _is_threshold(claim: Claim, label: Node, ratio: Node) -> bool:
     return bool(proof_of(claim, Node("or", (call("unstable", label), Node("not", (above,))))))
 
 
-def _is_frequency(claim: Claim, label: Node, frequency: Node, size: int) -> bool:
-    root, polynomial = quotient([Node("imag", text="1"), frequency]), call("charpoly", label)
-    terms = (
-        quotient(
-            [Node("index", (polynomial, number(k + 1))), Node("pow", (root, number(size - k)))]
-        )
-        for k in range(size + 1)
-    )
-    return bool(
-        proof_of(claim, Node("if", (compare(added(terms), "==", number(0)), call("hopf", label))))
-    )
-
-
 def proved_conditions(
     claim: Claim, subject: Node, longest: int
 ) -> tuple[Node | None, Node | None, Node | None]:
@@ -203,7 +190,7 @@ def _at_hopf(claim: Claim, entry: Entry, case: Case) -> Iterator[Hopf]:
     if len(holders) == 1:
         with suppress(OutOfReach):
             frequency = call("sqrt", _short(holders[0].frequency_squared, case))
-            if _is_frequency(claim, label, frequency, site.within.system.size):
+            if if_equal(claim, call("frequency", label), frequency):
                 yield (found := Hopf(frequency))
     among = replace(claim, spec=claim.spec.narrowed(call("hopf", label)))
     if (

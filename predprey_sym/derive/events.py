@@ -3,11 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ..language.records import Claim, Spec
 from ..language.remarks import Remark, say
-from ..language.syntax import Node, call, compare, conjunction, listed, name, number, unnamed
-from .records import Entry, Theorem
+from ..language.syntax import (
+    FALSE_NODE,
+    TRUE_NODE,
+    Node,
+    call,
+    compare,
+    conjunction,
+    listed,
+    name,
+    number,
+    unnamed,
+)
+from .details import proved_conditions
+from .records import DIRECTIONS, Entry, Theorem
 from .vouching import about, proof_of
 
 # A border with more leaves is of no use in a table.
@@ -46,6 +59,40 @@ def _provisos(border: Node, theorems: Sequence[Theorem]) -> list[Node]:
     )
 
 
+def _direction(claim: Claim, label: Node, given: Node, varied: Node) -> Remark | None:
+    """Where `given` holds: the direction of the bifurcation, or when it has each."""
+    there = replace(claim, spec=claim.spec.narrowed(given))
+    found: dict[str, Node] = {}
+    for word in DIRECTIONS:
+        exact, sufficient, _ = proved_conditions(there, call(word, label, varied), _LONGEST)
+        if (condition := exact or sufficient) == TRUE_NODE:
+            return say(word)
+        found |= {word: condition} if condition and condition != FALSE_NODE else {}
+    return say(", and ".join(f"{w} if {{}}" for w in found), *found.values()) if found else None
+
+
+def _at_border(claim: Claim, label: Node, border: Node, provisos: list[Node]) -> Remark | None:
+    """What happens where a real eigenvalue changes its sign."""
+    own = unnamed(border)
+    # A parameter that stands there once crosses the border at non-zero speed.
+    varied = next((n for n in own.walk() if n.op == "name" and [*own.walk()].count(n) == 1), None)
+    plain = _holds_on(claim, border, call("transcritical", label))
+    if not plain and varied and _holds_on(claim, border, call("pitchfork", label, varied)):
+        return say("a pitchfork bifurcation")
+    if plain or provisos:
+        event = say(
+            "a transcritical bifurcation" + " if {}" * (not plain),
+            *[conjunction(provisos)] * (not plain),
+        )
+    elif _holds_on(claim, border, compare(call("det", label), "==", number(0))):
+        event, provisos = say("an eigenvalue is zero"), []
+    else:
+        return None
+    given = unnamed(conjunction([border, *([] if plain else provisos)]))
+    side = _direction(claim, label, given, varied) if varied else None
+    return Remark((*event.words, " (", *side.words, ")"), None) if side else event
+
+
 def _at_hopf(entry: Entry, theorems: Sequence[Theorem]) -> Remark:
     crosses = entry.at_hopf and any(
         c.op == "bool" and c.text == "true" for _, c in entry.at_hopf.crossings
@@ -76,12 +123,8 @@ def events(
                 break
     hopf = shown.hopf.conjuncts if shown.hopf and shown.hopf.op != "bool" else []
     for border in (b for b in _borders(shown.stable, spec) if b not in hopf):
-        if _holds_on(claim, border, call("transcritical", label)):
-            yield border, say("a transcritical bifurcation")
-        elif provisos := _provisos(border, theorems):
-            yield border, say("a transcritical bifurcation if {}", conjunction(provisos))
-        elif _holds_on(claim, border, compare(call("det", label), "==", number(0))):
-            yield border, say("an eigenvalue is zero")
+        if event := _at_border(claim, label, border, _provisos(border, theorems)):
+            yield border, event
     for _, row in entry.root.census if entry.root else ():
         for border in _borders(row, spec):
             if (

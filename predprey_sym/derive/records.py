@@ -44,6 +44,7 @@ class Kind(StrEnum):
 
 SINKS = (Kind.STABLE_NODE, Kind.STABLE_FOCUS)
 SOURCES = (Kind.UNSTABLE_NODE, Kind.UNSTABLE_FOCUS)
+WEAK = (Kind.WEAKLY_STABLE, Kind.WEAKLY_UNSTABLE)
 SADDLES = (Kind.SADDLE, Kind.SADDLE_FOCUS)
 
 
@@ -171,6 +172,9 @@ def swept(spec: Spec, *sweeps: Sweep) -> Spec:
     return freed
 
 
+DIRECTIONS = ("forward", "backward")
+
+
 @dataclass(frozen=True)
 class SpecialPoint:
     kind: str
@@ -178,6 +182,8 @@ class SpecialPoint:
     coordinates: tuple[Node, ...]
     frequency: Node | None = None
     lyapunov_coefficient: Node | None = None
+    # Of a transcritical point on the boundary: "forward" or "backward".
+    direction: str | None = None
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from ..language.records import Claim, Spec
 from ..language.remarks import Certificate, say
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, call, conjunction, name, unnamed
 from .authoring import authored, invasion_ratios, restating
+from .degeneracies import isolated_points
 from .details import details, is_special
 from .events import events
-from .records import Entry, Request, Theorem
+from .records import WEAK, Entry, Request, Theorem
 from .roots import described
 from .stability_steps import stability_steps
 from .vouching import about, proof_of
@@ -133,7 +134,7 @@ def _of_equilibrium(poser: _Poser, entry: Entry) -> Iterator[Theorem]:
     planar = len(spec.states) == 2
     simple = bool(entry.numbers) or (all(site.explicit for site in sites) and not is_special(entry))
     if entry.hopf not in (None, FALSE_NODE) and (entry.numbers or (planar and simple)):
-        words = ("center", "supercritical", "subcritical")
+        words = ("center", "supercritical", "subcritical", "bautin")
         yield from poser.first_proved(
             (under(TRUE_NODE if entry.hopf == TRUE_NODE else hopf, call(w, label)) for w in words),
         )
@@ -156,6 +157,15 @@ def _of_equilibrium(poser: _Poser, entry: Entry) -> Iterator[Theorem]:
         and entry.invasion_rates
     ):
         yield from poser.first_proved(_conditional(claim, call("transcritical", label)))
+
+
+def _degenerate_points(poser: _Poser, entry: Entry) -> Iterator[Theorem]:
+    with suppress(OutOfReach):
+        for subject in (call(word, name(entry.name)) for word in ("cusp", "bautin")):
+            if entry.numbers and entry.numbers.kind in WEAK and subject.text == "cusp":
+                yield from poser.first_proved([subject])
+            for statements in isolated_points(poser.claim, subject):
+                yield from poser.first_proved(statements)
 
 
 def _propositions(poser: _Poser, entry: Entry) -> Iterator[Certificate]:
@@ -212,3 +222,4 @@ def everything_about(
         )
         if request.proofs and not request.steps:
             yield replace(entry, propositions=tuple(_propositions(poser, entry)))
+    yield from _degenerate_points(poser, entry) if is_shown else ()

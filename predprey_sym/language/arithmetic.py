@@ -142,8 +142,7 @@ class Arithmetic:
 
     def extreme(self, node: Node) -> Rat:
         numbers = flattened([self.value(arg) for arg in node.args])
-        if any(z.im for z in numbers):
-            raise OutOfReach(f"in {quoted(node)}, a number may not be real")
+        self.needs_real(all_of(zero(z.im) for z in numbers))
         side, parts = 1 if node.text == "max" else -1, [z.re for z in numbers]
         found: Rat = reduce(lambda a, b: (a + b + side * extensions.absolute(a - b)) / 2, parts)
         return found

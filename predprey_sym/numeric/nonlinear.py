@@ -5,23 +5,32 @@ The exact engine has formulas in the derivatives of the field. Nothing here uses
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from .linear import Linear
 from .precision import Unavailable, mp
-from .verdicts import Verdict, both, opposite
+from .verdicts import Verdict, both
 
+Vector = list[Any]
 # The field at a state, with some amount added to a parameter.
-Family = Callable[[Sequence[Any], Any], list[Any]]
+Family = Callable[[Sequence[Any], Any], Vector]
 # Each round of a chord iteration gains the digits of this amplitude.
 _SMALL, _ROUNDS = mp.mpf(10) ** -18, 7
 # A coefficient below this may be what the amplitude leaves of a zero.
 _ZERO = 1e-22
 # Enough points on an orbit to tell apart the harmonics that matter.
 _POINTS, _HARMONICS = 12, range(5)
+
+
+def _times(rows: Iterable[Sequence[Any]], vector: Vector) -> Vector:
+    return [mp.fdot(row, vector) for row in rows]
+
+
+def _less(a: Vector, b: Vector, scale: Any = 1) -> Vector:
+    return [x - scale * y for x, y in zip(a, b, strict=True)]
 
 
 def _is_nonzero(value: Any) -> Verdict:
@@ -47,43 +56,47 @@ class Neighbourhood:
     lenient: bool
 
     def _is_zero(self, value: Any) -> Verdict:
-        return opposite(_is_nonzero(value)) if _is_nonzero(value) else self.lenient or None
+        return False if _is_nonzero(value) else self.lenient or None
 
     def _shifted(self, by: Any) -> Any:
         return mp.matrix(self.linear.matrix) - by * mp.eye(len(self.point))
 
-    def _eigenvector(self, root: Any) -> Any:
-        vector = mp.matrix([mp.sqrt(k + 2) for k in range(len(self.point))])
+    def _eigenvector(self, root: Any) -> Vector:
+        inverse = mp.inverse(self._shifted(root + _SMALL**2)).tolist()
+        vector = [mp.sqrt(k + 2) for k in range(len(self.point))]
         for _ in range(3):
-            vector = mp.lu_solve(self._shifted(root + _SMALL**2), vector)
-            vector /= mp.norm(vector)
-        return vector
+            vector = _times(inverse, vector)
+        length = mp.norm(vector)
+        return [v / length for v in vector]
 
-    def _bordered(self, root: Any, vector: Any) -> Any:
+    def _bordered(self, root: Any, vector: Vector) -> list[Vector]:
         """The inverse of J - root, with a further unknown along its null vector."""
         rows = [[*row, -v] for row, v in zip(self._shifted(root).tolist(), vector, strict=True)]
-        return mp.inverse(mp.matrix([*rows, [*map(mp.conj, vector), 0]]))
+        return [
+            row[:-1] for row in mp.inverse(mp.matrix([*rows, [*map(mp.conj, vector), 0]])).tolist()
+        ]
 
-    def _speeds(self, step: Any, change: Any = 0) -> Any:
-        return mp.matrix(self.field([x + h for x, h in zip(self.point, step, strict=True)], change))
+    def _speeds(self, step: Vector, change: Any = 0) -> Vector:
+        return self.field(_less(self.point, step, -1), change)
 
     @cached_property
     def _by_size(self) -> list[Any]:
         return sorted(self.linear.eigenvalues, key=abs)
 
     @cached_property
-    def _null(self) -> tuple[Any, Any]:
+    def _null(self) -> tuple[Vector, list[Vector]]:
         vector = self._eigenvector(0)
         return vector, self._bordered(0, vector)
 
     def _reduced(self, along: int, change: int) -> Any:
         """The speed along the null vector, where the field has no other part (Lyapunov-Schmidt)."""
-        (vector, inverse), size = self._null, len(self.point)
-        step, speed = vector * along * _SMALL, mp.mpf(0)
+        vector, inverse = self._null
+        step, speed = [v * along * _SMALL for v in vector], mp.mpf(0)
         for _ in range(_ROUNDS):
-            residue = self._speeds(step, change * _SMALL) - speed * vector
-            correction = inverse * mp.matrix([*residue, 0])
-            step, speed = step - correction[:size, 0], speed - correction[size]
+            *shift, excess = _times(
+                inverse, _less(self._speeds(step, change * _SMALL), vector, speed)
+            )
+            step, speed = _less(step, shift), speed - excess
         return speed
 
     def _at_simple_zero(self, *tests: Callable[[], Verdict]) -> Verdict:
@@ -133,28 +146,24 @@ class Neighbourhood:
     @cached_property
     def growth(self) -> Any:
         """The rate at which an oscillation of the small amplitude grows, by harmonic balance."""
-        turn, size = mp.j * self.frequency(), len(self.point)
-        vector = self._eigenvector(turn)
-        inverses = {n: mp.inverse(self._shifted(n * turn)) for n in _HARMONICS if n != 1}
-        first, rate = self._bordered(turn, vector), turn
-        modes = [vector * _SMALL * (n == 1) for n in _HARMONICS]
-        phases = mp.unitroots(_POINTS)
+        rate = mp.j * self.frequency()
+        vector = self._eigenvector(rate)
+        inverses = [
+            self._bordered(rate, vector) if n == 1 else mp.inverse(self._shifted(n * rate)).tolist()
+            for n in _HARMONICS
+        ]
+        modes = [[v * _SMALL * (n == 1) for v in vector] for n in _HARMONICS]
+        waves = [[z**n * (2 if n else 1) for n in _HARMONICS] for z in mp.unitroots(_POINTS)]
+        averages = [[z**-n / _POINTS for z in mp.unitroots(_POINTS)] for n in _HARMONICS]
         for _ in range(_ROUNDS):
-            waves = (
-                sum((modes[n] * z**n * (2 if n else 1) for n in _HARMONICS), 0) for z in phases
-            )
-            speeds = [self._speeds(map(mp.re, mp.matrix(wave))) for wave in waves]
+            speeds = [
+                self._speeds([*map(mp.re, _times(zip(*modes, strict=True), w))]) for w in waves
+            ]
             for n in _HARMONICS:
-                residue = sum((f / z**n for f, z in zip(speeds, phases, strict=True)), 0) / _POINTS
-                residue -= modes[n] * mp.mpc(mp.re(rate), n * mp.im(rate))
-                if n == 1:
-                    correction = first * mp.matrix([*residue, 0])
-                    modes[n], rate = (
-                        modes[n] - correction[:size, 0],
-                        rate - correction[size] / _SMALL,
-                    )
-                else:
-                    modes[n] -= inverses[n] * residue
+                part = _times(zip(*speeds, strict=True), averages[n])
+                shift = _times(inverses[n], _less(part, modes[n], mp.mpc(rate.real, n * rate.imag)))
+                rate -= shift.pop() / _SMALL if n == 1 else 0
+                modes[n] = _less(modes[n], shift)
         return mp.re(rate)
 
     def bautin(self) -> Verdict:

@@ -264,9 +264,9 @@ class Probe:
             return self._derivative(node, full)
         if word in EXTREMES:
             numbers = flat([self.value(arg) for arg in node.args])
-            if any(map(mp.im, numbers)):
-                raise Unavailable
-            return (max if word == "max" else min)(map(mp.re, numbers))
+            # With a number that is not real among them, neither is the result.
+            unreal = next(filter(mp.im, numbers), None)
+            return unreal or (max if word == "max" else min)(map(mp.re, numbers))
         if word in _FUNCTIONS:
             return _paired(lambda z, _: _FUNCTIONS[word](z), self._value(node.args[0], full), None)
         raise Unavailable

@@ -160,7 +160,7 @@ def _entry(entry: Entry, states: Sequence[str]) -> Json:
 def _bifurcations(found: Bifurcations, states: Sequence[str]) -> Json:
     points = [
         {"type": p.kind, "value": as_text(p.value), "coordinates": _table(zip(states, p.coordinates, strict=True)),
-         "frequency": _text(p.frequency), "lyapunov_coefficient": _text(p.lyapunov_coefficient)}
+         "frequency": _text(p.frequency), "lyapunov_coefficient": _text(p.lyapunov_coefficient), "direction": p.direction}
         for p in found.points
     ]  # fmt: skip
     stretches = [

@@ -61,7 +61,8 @@ def _bifurcations(found: Bifurcations, level: int) -> Iterator[Block]:
             if point.frequency and point.lyapunov_coefficient
             else ""
         )
-        rows.append((as_text(point.value), _short(point.coordinates), point.kind + hopf))
+        side = f", {point.direction}" if point.direction else ""
+        rows.append((as_text(point.value), _short(point.coordinates), point.kind + side + hopf))
     yield (
         table((name(key), "equilibrium", "type"), rows)
         if rows
