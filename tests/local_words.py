@@ -23,6 +23,7 @@ WORDS = {
         proved re((a + 1j*b)**2) == a**2 - b**2 and im([1j*a, b]) == [a, 0]
         refuted re(sqrt(u)) > 0
         undecided max(sqrt(u), 0) >= 0
+        proved max(sqrt(u), 1) >= 1 if u > 0
         proved sin(u)**2 + cos(u)**2 == 1 and sin(2*u) == 2*sin(u)*cos(u)
         proved cos(a - b) == cos(a)*cos(b) + sin(a)*sin(b)
         refuted sin(a + b) == sin(a) + sin(b)
@@ -84,6 +85,9 @@ WORDS = {
         _model('[equilibria]\nE = "x > 0"', x="r*x*(1 - x/k) - x**2/(1 + x**2)"),
         """
         proved cusp(E) iff k == 3*sqrt(3) and r == 3*sqrt(3)/8
+        proved cusp(E) | values = {k = "3*sqrt(3)", r = "3*sqrt(3)/8"}
+        proved cusp(E) if k == 3*sqrt(3) and r == 3*sqrt(3)/8
+        refuted cusp(E) | values = {k = "3*sqrt(3)", r = "3*sqrt(3)/8 + 1/10**30"}
         refuted cusp(E) if det(E) == 0
         refuted possible(pitchfork(E, r))
         proved diff(E.x, r) > 0 iff det(E) < 0

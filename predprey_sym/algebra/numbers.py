@@ -16,6 +16,8 @@ from .poly import ANY, NEG, POS, ZERO, Poly, Rat, Var, compose, rat, sign_of
 
 _PRECISIONS = (96, 400, 2000)
 _GUARD_DIGITS = 3
+# Resultants are slow beyond this.
+_HIGHEST_DEGREE = 64
 
 
 class Algebraic(Extension):
@@ -224,7 +226,29 @@ def sign(value: Rat) -> int:
                 return ZERO
             if top.number is not None and not value.den.vars:
                 return sign_of(top.number)
-    return ANY
+    return ZERO if _is_below_every_root(value.num) else ANY
+
+
+def _is_below_every_root(poly: Poly) -> bool:
+    """Whether an algebraic constant is zero, being too small to be any other root of its polynomial."""
+    unknown, degree = Var("~value", ANY), 1
+    equation = Poly.variable(unknown) - poly
+    for extension in reversed(extensions_of(poly.vars)):
+        if isinstance(extension, Algebraic):
+            defining = Poly.from_dense(extension, extension.minimal)
+        elif isinstance(extension, Root) and _is_nonnegative(extension.args[0]):
+            defining = (rat(extension) ** extension.index - extension.args[0]).num
+        else:
+            return False
+        if (degree := degree * defining.degree(extension)) > _HIGHEST_DEGREE:
+            return False
+        equation = (
+            equation.resultant(defining, extension) if extension in equation.vars else equation
+        )
+    sizes = [abs(c) for c in equation.dense().coeffs() if c]
+    with ctx.workprec(_PRECISIONS[-1]):
+        # Cauchy's bound, for the reciprocals of the roots.
+        return bool(sizes) and abs(ball(Rat(poly))) < arb(sizes[0] / (sizes[0] + max(sizes)))
 
 
 def height(value: Rat) -> int:

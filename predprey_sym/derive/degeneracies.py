@@ -8,6 +8,7 @@ from ..algebra.counting import solution_points
 from ..algebra.extensions import extensions_of
 from ..algebra.formula import all_of
 from ..algebra.relaxation import written_out
+from ..audit.borders import in_parameters
 from ..audit.exact_conditions import cases_about
 from ..audit.phrasing import constant_node
 from ..language.records import Claim
@@ -25,7 +26,7 @@ def isolated_points(claim: Claim, subject: Node) -> Iterator[list[Node]]:
         parameters = case.system.parameters
         if not 0 < len(parameters) <= _MOST_FREE or not case.system.is_rational:
             return
-        whole = case.setting & case.meaning().truth(subject, True).surely
+        whole = in_parameters(case.setting & case.meaning().truth(subject, True).surely, case.sites)
         # The last coefficient need only be non-zero, which the proof will check.
         formula = written_out(
             all_of(p for p in whole.conjuncts if p.equations or not extensions_of(p.vars))
@@ -38,6 +39,14 @@ def isolated_points(claim: Claim, subject: Node) -> Iterator[list[Node]]:
                 compare(name(key), "==" if exact else "~=", node)
                 for key, (node, exact) in values.items()
             )
-            somewhere = call("possible", conjunction([subject, there]))
+            # Where one parameter suffices for a cusp, it is by a symmetry, as at a pitchfork.
+            sharper = [
+                call("pitchfork", *subject.args, name(key))
+                for key in values
+                if len(values) == 1 and subject.is_call("cusp")
+            ]
             is_exact = values and all(exact for _, exact in values.values())
-            yield [Node("if", (subject, there)), somewhere] if is_exact else [somewhere]
+            yield [
+                *(Node("if", (word, there)) for word in (*sharper, subject) if is_exact),
+                *(call("possible", conjunction([word, there])) for word in (*sharper, subject)),
+            ]

@@ -41,7 +41,7 @@ class _Converter(Scanner):
     @property
     def words(self) -> Collection[str]:
         scope = self.context.scope
-        return scope.words if scope.words and not scope.equation else functions_beside(FUNCTIONS)
+        return functions_beside(FUNCTIONS).union(() if scope.equation else scope.words)
 
     def sequence(self, closing: str = "") -> list[Token]:
         start, found = self.position, list[Token]()

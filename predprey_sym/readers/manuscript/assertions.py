@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ...language.syntax import Node, call, compare, conjunction, name, number
 from .hypotheses import Hypothesis
 from .predicates import PROPERTIES, meaning_of, negated, run_at
 from .sentences import Token
-from .vocabulary import Kind, phrase_at
+from .vocabulary import ASSERTING, Kind, phrase_at
 
 _ADVERBS = (Kind.NOT, Kind.ALWAYS, Kind.FILLER, Kind.THEN, Kind.BE, Kind.COLON, Kind.HOLDS)
 _SUBJECTS = (Kind.POINT, Kind.PRONOUN, Kind.SYSTEM, Kind.SOLUTIONS, Kind.DESCRIPTION)
@@ -25,7 +26,10 @@ _ENDS_CLAUSE = (Kind.IF, Kind.BUT, Kind.THEN)
 
 @dataclass
 class Assertion:
-    """`says` is about each of `subjects`; or, with `kind` CONVERGES, solutions tend to `target`."""
+    """`says` is about each of `subjects`; or, with `kind` CONVERGES, solutions tend to `target`.
+
+    With `kind` RESULT, `target` is the formula that says it.
+    """
 
     start: int
     end: int
@@ -37,6 +41,8 @@ class Assertion:
     doubt: str | None = None
     # What the author says beyond `says`.
     omits: str | None = None
+    # A word such as "period", and the text of its value.
+    measure: tuple[str, str] | None = None
     # The tokens that it accounts for.
     used: set[int] = field(default_factory=set)
 
@@ -283,7 +289,14 @@ class _Finder:
         assertion = Assertion(
             position, position + 1 + 2 * bool(after), token.kind, meaning_of(token.meaning)
         )
+        amount = next((t for _, t in before if t.kind is Kind.AMOUNT and t.meaning != ">= 1"), None)
+        if amount and token.meaning == "limit_cycle(@)" and "stable" not in token.text:
+            # "Two cycles" are those that were found; only "exactly" denies a third.
+            is_bare = not amount.text.startswith(("at ", "exactly", "only", "precisely"))
+            count = amount.meaning.replace("==", ">=") if is_bare else amount.meaning
+            assertion.says, amount = meaning_of(f"cycles(@) {count}"), None
         self.negation(assertion, before)
+        self.measure(assertion)
         assertion.subjects = self.place(assertion) or [
             t for t in self.subjects(position - len(before)) or () if t.kind is Kind.POINT
         ]
@@ -294,7 +307,7 @@ class _Finder:
         ):
             # A title, or a caption that only names its topic.
             return None
-        if not has_verb or any(t.kind is Kind.AMOUNT and t.meaning != ">= 1" for _, t in before):
+        if not has_verb or amount:
             assertion.fault = f'it was not found what is said of the "{token.text}"'
         elif token.kind is Kind.CYCLE and "stable" in token.text:
             is_denied = any(t.kind is Kind.NOT for _, t in before)
@@ -302,6 +315,38 @@ class _Finder:
                 assertion.fault = f'the statement language has no word for "{token.text}"'
             elif not token.meaning.startswith("unique"):
                 assertion.omits = "that the cycle is stable"
+        elif token.meaning.startswith("pitchfork") and "critical" in token.text:
+            assertion.omits = "on which side the branches lie"
+            if assertion.says and assertion.says.op == "not":
+                assertion.fault = f'the statement language has no word for "{token.text}"'
+        return assertion
+
+    def measure(self, assertion: Assertion) -> None:
+        """As in "a limit cycle around E with period 18.4"."""
+        word = {Kind.CYCLE: "period", Kind.BIFURCATION: "frequency"}[assertion.kind]
+        for k, (token, value) in enumerate(pairwise(self.tokens)):
+            if k > assertion.start and token.kind in (*ASSERTING, Kind.BUT):
+                break
+            if k > assertion.start and token.kind is Kind.MEASURE and token.meaning == word:
+                assertion.measure = word, value.formula.equals[-1] if value.formula else value.text
+                assertion.used |= {k, k + 1}
+
+    def of_result(self, position: int) -> Assertion:
+        """What comes before it may deny it, or make it part of a longer phrase."""
+        assertion = Assertion(position, position + 1, Kind.RESULT, target=self.tokens[position])
+        before, after = (
+            self.tokens[max(0, position - 2) : position],
+            self.tokens[position + 1 : position + 3],
+        )
+        if before and (
+            before[-1].kind is Kind.AT or before[-1].text in ("of", "to", "in", "on", "by", "from")
+        ):
+            assertion.fault = f'it was not found what is said "{before[-1].text}" its formula'
+        if self.tokens[position].meaning and any(
+            {t.kind for t in pair} in ({Kind.EXPRESSION, Kind.AND}, {Kind.EXPRESSION, Kind.COMMA})
+            for pair in (before, after)
+        ):
+            assertion.omits = "the rest of its list"
         return assertion
 
     def of_solutions(self, position: int) -> Assertion | None:
@@ -326,6 +371,9 @@ class _Finder:
             assertion.doubt = (
                 "solutions may be meant to reach zero" if token.text.startswith("non") else None
             )
+        elif token.meaning == "permanent()":
+            fault = f'"{token.text}" is not said of the whole system'
+            return Assertion(position, position + 1, Kind.GLOBAL, fault=fault)
         else:
             return None
         self.negation(assertion, words)
@@ -356,6 +404,7 @@ class _Finder:
         reader = {
             **dict.fromkeys(PROPERTIES, self.of_point), Kind.HAS: self.of_having, Kind.BIFURCATION: self.of_event,
             Kind.CYCLE: self.of_event, Kind.GLOBAL: self.of_solutions, Kind.CONVERGES: self.of_limit,
+            Kind.RESULT: self.of_result,
         }.get(kind)  # fmt: skip
         return reader(position) if reader else None
 

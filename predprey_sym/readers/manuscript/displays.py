@@ -75,6 +75,15 @@ class Formula:
         return self.members[: stop + 1]
 
     @property
+    def sides(self) -> list[list[str]]:
+        """The members, in runs of those that no inequality parts."""
+        found = [[self.members[0]]]
+        for relation, member in zip(self.relations, self.members[1:], strict=True):
+            found += [[]] if relation in ORDERS else []
+            found[-1].append(member)
+        return found
+
+    @property
     def is_inequality(self) -> bool:
         return any(r in (*ORDERS, "in", "other") for r in self.relations)
 
@@ -143,7 +152,11 @@ def _apart_from_brackets(text: str) -> tuple[str, str]:
 
 def taken_apart(math: Math) -> Iterator[Formula | tuple[str, int]]:
     """Formulas, and the words between them with their lines."""
-    text = _LAYOUT.sub(lambda m: blank(m[0]), _MATRIX.sub(_plain_matrix, math.text))
+    # A brace that ends a maximum is no layout.
+    plain = re.sub(
+        r"(?s)(\\(?:max|min)\s*)\\left(\s*\\\{.*)\\right(\s*\\\})", r"\1     \2      \3", math.text
+    )
+    text = _LAYOUT.sub(lambda m: blank(m[0]), _MATRIX.sub(_plain_matrix, plain))
     rows = sorted({line for _, line in math.labels})
     for start, before, stretch in split_at(text, _FIRM):
         line = math.line + text.count("\n", 0, start)

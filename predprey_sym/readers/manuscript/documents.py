@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...errors import InputError
+from ...kernel.words import FUNCTIONS, functions_beside
 from ...language.records import IN_THEOREM, Claim, Document, Passage, Spec, Unread
 from ...language.syntax import Node, conjunction, name
 from ...language.text import as_text
@@ -83,6 +84,8 @@ class _Namer:
     def stated(self, node: Node) -> Node:
         """By way of its text, so that what is shown is what is checked."""
         text = as_text(self.named(node))
+        for word in filter(node.mentions, FUNCTIONS - functions_beside(self.spec.taken)):
+            raise InputError(f"it needs the word {word}, which is a name of the model")
         return checked(self.parsed(text), self.spec, None)
 
     def typed(self, directive: Directive) -> Node:

@@ -92,10 +92,6 @@ def _closed_form(formula: Formula, thread: Thread) -> tuple[str, Node] | None:
     )
 
 
-def _in_time(node: Node, thread: Thread) -> Node:
-    return node.subs({x: Node("at", (name("t"),), x) for x in thread.spec.states})
-
-
 class Flows:
     def __init__(self, tokens: list[Token], hypotheses: list[Hypothesis], scene: Scene) -> None:
         self.tokens, self.hypotheses, self.scene = tokens, hypotheses, scene
@@ -175,7 +171,7 @@ class Flows:
     def _limit(self, token: Token, quantity: str, end: str) -> None:
         value, moving = (
             self.notation.value(end.lstrip("+"), token.line),
-            _in_time(self.notation.value(quantity, token.line), self.thread),
+            self.thread.in_time(self.notation.value(quantity, token.line)),
         )
         if moving.follows_solution and not value.follows_solution and "t" not in value.names:
             firm = self.scene.sentence.inside(Role.THEOREM)
@@ -216,7 +212,7 @@ class Flows:
         sentence = self.scene.sentence
         limit = re.fullmatch(_LIMIT, formula.members[0])
         if re.match(r"\\lim(?:sup|inf)", formula.text):
-            raise InputError("the statement language has no word for an upper or lower limit")
+            raise InputError("this upper or lower limit is not one as time grows")
         if limit and len(formula.equals) > 1:
             self._limit(token, limit[1], formula.equals[-1])
         elif formula.relations == ["to"] and "(t)" in formula.members[0]:

@@ -33,6 +33,7 @@ _PASSED = (
     Kind.WHERE,
 )
 _JOINS = (Kind.AND, Kind.OR, Kind.COMMA)
+_IMPOSING = (Kind.IF, Kind.WEAK_IF, Kind.SUPPOSE, Kind.AND, Kind.OR, Kind.CONDITION_NOUN)
 _NUMBER_WORDS = {"one": 1, "unity": 1, "zero": 0}
 _ADDING = ("in addition", "also", "further", "furthermore", "moreover", "additionally", "besides")
 # After "if A and", any of these shows that the condition goes on.
@@ -245,6 +246,8 @@ class _Parser:
         if kind is None:
             return None
         token = self.tokens[position]
+        if kind is Kind.RESULT and self.kind(position - 1) in _IMPOSING:
+            raise InputError("a limit, a derivative or a solution stands in it")
         if kind is Kind.VALUE and token.formula:
             found.numbers.append(numbers_in(token.formula, self.scene.thread, True))
             if (

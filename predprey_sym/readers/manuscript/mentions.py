@@ -20,6 +20,7 @@ from .notation import (
 )
 from .numbers import numbers_in
 from .points import ZERO, fits
+from .quantities import is_result
 from .scene import Thread
 from .sentences import Sentence, Token
 from .vocabulary import Kind
@@ -260,6 +261,23 @@ def _changes_value(
     )
 
 
+def _result(tokens: list[Token], position: int, thread: Thread) -> tuple[Formula, int] | None:
+    """A formula that is a result; or "y* increases with K" as one. With it, where it ends."""
+    formula, end = tokens[position].formula, position + 1
+    assert formula
+    if end + 1 < len(tokens) and tokens[end].kind is Kind.TREND:
+        trend, varied = tokens[end], tokens[end + 1].formula
+        if varied and not (formula.relations or varied.relations):
+            text = rf"\frac{{d {formula.text}}}{{d {varied.text}}} {trend.meaning} 0"
+            formula = Formula(text, formula.line, damage=formula.damage)
+            end += 2 + trend.text.endswith(" as")
+    # What changes in other words is not passed over in silence.
+    changes = marked_state(name_of(formula.text), thread.spec) and any(
+        re.match("(?:is )?(?:in|de)creas", t.text) for t in tokens[end : end + 2]
+    )
+    return (formula, end) if changes or is_result(formula, thread) else None
+
+
 def _critical_value(formula: Formula, thread: Thread) -> Formula | None:
     """`K_H = 4.2` and `K^* = 4.2` give K."""
     found = re.fullmatch(
@@ -290,6 +308,9 @@ def classified(sentence: Sentence, thread: Thread, about_points: bool) -> Iterat
             and re.search(r"d\s*\}?\s*\{?(?:t|\\tau)|\\dot|'|prime", formula.equals[0])
         ):
             token.kind, token.formula = Kind.SYSTEM, None
+        elif formula and (result := _result(tokens, position, thread)):
+            token.kind, token.formula, end = Kind.RESULT, *result
+            token.meaning = tokens[position + 1].meaning if end > position + 1 else ""
         elif formula and (change := _changes_value(tokens, position, thread)):
             token.kind, token.formula, end = Kind.VALUE, change[0], change[1]
             for verb in (

@@ -14,6 +14,7 @@ from ...errors import InputError, suggestion
 from ...language.parser import Scope
 from ...language.records import Spec
 from ...language.syntax import (
+    EXTREMES,
     Node,
     call,
     compare,
@@ -272,13 +273,13 @@ class Notation:
             for word in self.definitions
             if f"{word}(t)" in plain and word not in self.spec.states
         ]
-        scope = Scope(self.spec.states, self._functions(plain, line))
+        scope = Scope(self.spec.states, self._functions(plain, line), words=EXTREMES)
         node = parse_latex(plain, Context(scope, self.spec.taken, timed, keeps_marks=True))
         if "e" not in self.spec.taken:
             node = with_euler(node, self.spec.states, False)
         if any(
             part.op == "call"
-            and part.text not in ("exp", "log", "sqrt", "abs", "det", "trace", "rate")
+            and part.text not in ("exp", "log", "sqrt", "abs", *EXTREMES, "det", "trace", "rate")
             for part in node.walk()
         ):
             raise InputError("a function in it is not known")
@@ -322,11 +323,7 @@ class Notation:
             return compare(
                 self.value(members[0], line), "==", self.last_readable(members[1:], line)
             )
-        sides: list[list[str]] = [[members[0]]]
-        for relation, member in zip(relations, members[1:], strict=True):
-            sides += [[]] if relation in ORDERS else []
-            sides[-1].append(member)
-        nodes = [self._extremum(side, line) for side in sides]
+        nodes = [self._extremum(side, line) for side in formula.sides]
         signs_ = [r for r in relations if r in ORDERS]
         return conjunction(map(_ordered, nodes, signs_, nodes[1:]))
 

@@ -11,7 +11,7 @@ from random import Random
 import numpy as np
 
 from ...language.records import Assignments, Spec
-from ...language.syntax import PI, Node
+from ...language.syntax import EXTREMES, PI, Node
 
 Values = Mapping[str, complex]
 Vector = list[complex]
@@ -47,6 +47,9 @@ def compiled(node: Node) -> Callable[[Values], complex]:
         return lambda values: complex(parts[0](values)) ** parts[1](values)
     if op in ("neg", "inv"):
         return lambda values: -parts[0](values) if op == "neg" else 1 / parts[0](values)
+    if node.is_call(*EXTREMES):
+        extreme = max if text == "max" else min
+        return lambda values: extreme(part(values).real for part in parts)
     return lambda values: _FUNCTIONS[text](parts[0](values))
 
 

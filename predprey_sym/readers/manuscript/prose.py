@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...errors import InputError
 from ...language.syntax import TRUE_NODE, Node, call, compare, conjunction, listed, name
@@ -18,12 +18,17 @@ from .notation import SOMEWHERE, first_line, has_decimals
 from .numbers import merged, repeats, value_tokens
 from .points import ZERO, Point
 from .predicates import about, meaning_of
+from .quantities import result_in
 from .scene import Numbers, Reading, Scene, under
 from .sentences import Token
 from .tacit import tacit_conditions
 from .vocabulary import Kind
 
 _ONSET = re.compile(r"\b(?:loses|appears?|arises?|crosses|passes)\b")
+_VARIED = name("Varied")
+_AT_INTERIOR = ("hopf", "supercritical", "subcritical", "fold", "bogdanov_takens", "cusp", "bautin")
+# It takes two parameters to meet one of these.
+_CODIMENSION_TWO = ("cusp", "bautin", "bogdanov_takens")
 
 
 @dataclass
@@ -37,6 +42,42 @@ class Parsed:
     mentioned: list[Node] = field(default_factory=list)
 
 
+def _invaded(named: list[Point], scene: Scene) -> Point:
+    """A forward or backward bifurcation is at a boundary point, even if the branch from it is named."""
+    edges = [p for p in scene.thread.points.all.values() if not p.is_interior]
+    peopled = [p for p in edges if {*p.coordinates} != {ZERO}]
+    options = [p for p in named if not p.is_interior] or peopled or edges
+    if len(options) != 1:
+        raise InputError("it was not found at which boundary equilibrium the bifurcation occurs")
+    return options[0]
+
+
+def _varied(condition: Node, sure: list[Hypothesis], scene: Scene) -> list[Node]:
+    """The parameters that may be the one that moves. One that stands once in a threshold crosses it."""
+    thresholds = [*conjunction(p for p in condition.conjuncts if p.text == "==").walk()]
+    given = [name(key) for h in sure for numbers in h.numbers for key, _ in numbers.values]
+    once = [n for n in thresholds if n.op == "name" and thresholds.count(n) == 1]
+    found = [n for n in (*once, *given[::-1]) if n.text in scene.thread.spec.parameters]
+    if not found:
+        raise InputError(
+            "it was not found at which value of which parameter the bifurcation occurs"
+        )
+    return found
+
+
+def _measured(assertion: Assertion, line: int, scene: Scene) -> Node | None:
+    """What is said of a period or a frequency. "Period 2" counts loops, and a formula for it is an estimate."""
+    assert assertion.measure and assertion.says
+    (word, text), term = assertion.measure, meaning_of(f"{assertion.measure[0]}(@)")
+    value = scene.thread.notation.attempt(text, line)
+    if assertion.says.op == "not":
+        raise InputError(f"it denies only one {word}")
+    if value and printed_number(value) and has_decimals(value) and scene.numbers.values:
+        return compare(term, "~=", value)
+    is_exact = value and value.names and not has_decimals(value) and assertion.says.is_call("hopf")
+    return compare(term, "==", value) if value and is_exact else None
+
+
 def _points(
     assertion: Assertion, parsed: Parsed, scene: Scene
 ) -> Iterator[tuple[Point, list[str]]]:
@@ -46,6 +87,9 @@ def _points(
         if token.fault:
             raise InputError(token.fault)
     named = [t for t in assertion.subjects if t.kind is Kind.POINT]
+    if assertion.says and assertion.says.mentions("forward", "backward"):
+        yield _invaded([thread.points.all[t.meaning] for t in named], scene), []
+        return
     for token in named:
         yield thread.points.all[token.meaning], [token.doubt] if token.doubt else []
     if named:
@@ -64,12 +108,7 @@ def _points(
         kinds = {t.kind for t in said}
         if Kind.CYCLE in kinds and Kind.NOT not in kinds and "point" not in subject.text:
             raise InputError(f'"{subject.text}" may be the cycle, and not an equilibrium')
-    if assertion.kind is Kind.CYCLE or (
-        assertion.says
-        and assertion.says.mentions(
-            "hopf", "supercritical", "subcritical", "fold", "bogdanov_takens"
-        )
-    ):
+    if assertion.kind is Kind.CYCLE or (assertion.says and assertion.says.mentions(*_AT_INTERIOR)):
         yield thread.points.interior, []
     elif before := [t for t in parsed.tokens[: assertion.start] if t.kind is Kind.POINT]:
         if before[-1].fault:
@@ -171,14 +210,15 @@ def _bifurcation(
     ]
     critical = [*own, *typed]
     if (
-        len(critical) == 1
+        len(critical)
+        in ((1, 2) if says.mentions("bogdanov_takens") else (1 + says.mentions(*_CODIMENSION_TWO),))
         and numbers.values
-        and printed_number(critical[0][1])
+        and all(printed_number(value) for _, value in critical)
         and len(condition.conjuncts) == len(typed)
     ):
-        key, value = critical[0]
-        rest = Numbers(tuple(v for v in numbers.values if v[0] != key))
-        return call("possible", conjunction([says, compare(name(key), "~=", value)])), rest
+        rest = Numbers(tuple(v for v in numbers.values if v[0] not in dict(critical)))
+        near = (compare(name(key), "~=", value) for key, value in critical)
+        return call("possible", conjunction([says, *near])), rest
     if critical and has_decimals(*(value for _, value in critical)):
         raise InputError("it was not found which of the printed values is the critical one")
     if (
@@ -250,9 +290,19 @@ def _is_onset(assertion: Assertion, parsed: Parsed, sure: list[Hypothesis], main
 
 
 def _weaker(says: Node, assertion: Assertion, parsed: Parsed, key: str) -> Iterator[Node]:
-    """Plain "stable" may mean Lyapunov stable."""
-    if parsed.tokens[assertion.start].text == "stable" and says.is_call("stable"):
+    """What else the words may mean."""
+    text = parsed.tokens[assertion.start].text
+    if text == "stable" and says.is_call("stable"):
         yield about(meaning_of("not unstable(@)"), key)
+    if text == "cusp point" and says.is_call("cusp"):
+        # The phase portrait at a double zero eigenvalue has that name too.
+        yield about(meaning_of("bogdanov_takens(@)"), key)
+    if text.startswith("uniformly") and says.is_call("permanent"):
+        # The two differ where solutions are not bounded.
+        yield meaning_of("persistent()")
+    if parsed.tokens[assertion.start].meaning in ("<", ">") and says.op == "compare":
+        # What increases may have a derivative that is zero here and there.
+        yield replace(says, text=says.text + "=")
 
 
 def _state(
@@ -288,6 +338,8 @@ def _state(
         says = about(says, point.key)
     main, frame = (_condition(node, says, point, scene) for node in (main, frame))
     line = parsed.tokens[assertion.start].line
+    moving = _varied(conjunction([frame, main]), sure, scene) if _VARIED in says.walk() else []
+    says, *alike = [says.subs({_VARIED.text: key}) for key in moving] or [says]
     doubts = [*doubts, *_doubts(says, conjunction([main, frame]), point, numbers, scene)]
     if _is_onset(assertion, parsed, sure, main):
         doubts.append("it tells of a change, which may set in only beyond the value that is given")
@@ -317,7 +369,7 @@ def _state(
     rivals = [Reading(whole(says), other) for other in other_numbers]
     rivals += [
         Reading(whole(node), numbers)
-        for node in _weaker(says, assertion, parsed, point.key if point else "")
+        for node in (*alike[:2], *_weaker(says, assertion, parsed, point.key if point else ""))
     ]
     if word == "only if" or any(parsed.tokens[h.start].kind is Kind.CONDITION_NOUN for h in sure):
         rivals += [Reading(under(says, conjunction([frame, main])), numbers)] * (word == "iff")
@@ -363,6 +415,25 @@ def _state(
     scene.state(line, whole(says), doubts, numbers, rivals)
 
 
+def _state_result(assertion: Assertion, parsed: Parsed, scene: Scene) -> None:
+    assert assertion.target and assertion.target.formula
+    says, thread = result_in(assertion.target.formula, scene.thread), scene.thread
+
+    def at_its_point(part: Node) -> Node | None:
+        """A coordinate that moves is the true one, whatever formula the author gave for it."""
+        if part.op != "coord":
+            return None
+        owner = thread.points.called.get(part.args[0].text) or thread.points.interior
+        return part.with_args([name(owner.key)])
+
+    says = says.rewritten(at_its_point) if says.mentions("diff") else thread.bound(says, None)
+    points = [thread.points.all[key] for key in says.names if key in thread.points.all]
+    named = {t.meaning for t in parsed.tokens if t.kind is Kind.POINT}
+    if points and named - {point.key for point in points}:
+        raise InputError("it is not clear to which equilibrium its coordinates belong")
+    _state(assertion, says, points[0] if points else None, [], parsed, scene)
+
+
 def state_assertions(parsed: Parsed, scene: Scene) -> None:
     converges = any(a.kind is Kind.CONVERGES for a in parsed.assertions)
     for assertion in parsed.assertions:
@@ -381,7 +452,7 @@ def state_assertions(parsed: Parsed, scene: Scene) -> None:
             if assertion.fault:
                 raise InputError(assertion.fault)
             if assertion.kind is Kind.CONVERGES:
-                says, point = _limit(assertion, scene)
+                ends, point = _limit(assertion, scene)
                 single = len(scene.numbers.start) == len(scene.thread.spec.states)
                 of_all = any(t.text in ("all", "every", "any") for t in parsed.tokens)
                 if (
@@ -391,12 +462,22 @@ def state_assertions(parsed: Parsed, scene: Scene) -> None:
                     raise InputError("it is not said which solutions tend to which point")
                 if not (single or of_all):
                     doubts.append("it is not said which solutions are meant")
-                _state(assertion, says, point, doubts, parsed, scene)
+                _state(assertion, ends, point, doubts, parsed, scene)
+            elif assertion.kind is Kind.RESULT:
+                _state_result(assertion, parsed, scene)
             elif assertion.kind is Kind.GLOBAL and assertion.says:
                 _state(assertion, assertion.says, None, doubts, parsed, scene)
-            elif assertion.says:
+            elif assertion.says == meaning_of("not limit_cycle(@)") and not (
+                assertion.subjects or assertion.measure
+            ):
+                _state(assertion, meaning_of("not limit_cycle()"), None, doubts, parsed, scene)
+            elif says := assertion.says:
+                if assertion.measure and (size := _measured(assertion, line, scene)):
+                    says = conjunction([says, scene.thread.bound(size, None)])
+                elif assertion.measure:
+                    assertion.omits = f"the {assertion.measure[0]}"
                 for point, unsure in _points(assertion, parsed, scene):
-                    _state(assertion, assertion.says, point, doubts + unsure, parsed, scene)
+                    _state(assertion, says, point, doubts + unsure, parsed, scene)
             if assertion.omits:
                 scene.faults.append((line, f"its reading leaves out {assertion.omits}"))
         except InputError as error:

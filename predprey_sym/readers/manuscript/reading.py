@@ -247,7 +247,7 @@ class Reader:
             return
         line = parsed.tokens[parsed.assertions[0].start].line
         speaks_of_model = any(
-            t.kind in (*_SUBJECTS, Kind.BIFURCATION, Kind.CYCLE, Kind.PRONOUN)
+            t.kind in (*_SUBJECTS, Kind.BIFURCATION, Kind.CYCLE, Kind.PRONOUN, Kind.RESULT)
             for t in parsed.tokens
         ) or any(not a.fault for a in parsed.assertions)
         if not speaks_of_model and not sentence.inside(Role.THEOREM):

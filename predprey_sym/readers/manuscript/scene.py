@@ -157,6 +157,9 @@ class Thread:
                 self.notation.contested[part.rewritten(rule)] = known[part]
         return node.rewritten(rule)
 
+    def in_time(self, node: Node) -> Node:
+        return node.subs({x: Node("at", (name("t"),), x) for x in self.spec.states})
+
     def _is_explicit(self, point: Point, index: int) -> bool:
         return not any(n.op == "coord" for n in self.written_out(point, index).walk())
 

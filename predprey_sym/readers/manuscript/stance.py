@@ -19,6 +19,8 @@ _LOOSE_FORMULAS = (Kind.CONDITION, Kind.VALUE)
 _ECHO = re.compile(
     r"\b(?:vice versa|conversely(?= \.|$)|the converse|so (?:is|are|does)|the same (?:holds|is true))"
 )
+# Words that add nothing to a formula which is a result by itself.
+_ROUND_A_RESULT = ("satisfy", "satisfies", "predator", "prey", "density", "population", "level")
 _RESULTS = ("theorem", "lemma", "proposition", "corollary")
 
 
@@ -54,7 +56,7 @@ def objection(sentence: Sentence, parsed: Parsed) -> str | None:
         ):
             continue
         # What is unstable in one direction is unstable.
-        if token.kind is Kind.VAGUE and not (
+        if token.kind in (Kind.VAGUE, Kind.TREND) and not (
             token.meaning == "direction"
             and all(
                 a.says and (a.says.is_call("unstable") or a.says.is_call("saddle"))
@@ -69,6 +71,9 @@ def objection(sentence: Sentence, parsed: Parsed) -> str | None:
 
 def _unplaced(parsed: Parsed) -> list[Token]:
     hidden = {k for h in parsed.hypotheses for k in range(h.start, h.end)}
+    hidden |= {k for a in parsed.assertions if a.measure for k in a.used}
+    if any(a.kind is Kind.RESULT for a in parsed.assertions):
+        hidden |= {k for k, token in enumerate(parsed.tokens) if token.text in _ROUND_A_RESULT}
     return [token for k, token in enumerate(parsed.tokens) if k not in hidden]
 
 
@@ -80,7 +85,11 @@ def _is_credit(piece: Piece) -> bool:
 def doubts_about(parsed: Parsed, scene: Scene) -> Iterator[str]:
     """What was passed over might narrow the statement."""
     rest = _unplaced(parsed)
-    if unknown := [t.text for t in rest if t.kind is Kind.UNKNOWN and t.text.isalpha()]:
+    if unknown := [
+        t.text
+        for t in rest
+        if t.kind is Kind.MEASURE or t.kind is Kind.UNKNOWN and t.text.isalpha()
+    ]:
         yield f'the words "{" ... ".join(unknown[:4])}" were not understood'
     if any(t.kind is Kind.CONDITION for t in rest):
         yield "it has an inequality whose part in it is not clear"

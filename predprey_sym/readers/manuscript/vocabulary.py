@@ -1,7 +1,8 @@
 """The phrases that the reader knows. A new one is a line here, and a sentence in the tests.
 
 A phrase is a pattern over lower-case words with single spaces; § is a formula and ¶ a reference.
-In a meaning, @ is the equilibrium that is spoken of. The longest match wins, then the first.
+In a meaning, @ is the equilibrium that is spoken of, and Varied the parameter that moves.
+ The longest match wins, then the first.
 """
 
 from __future__ import annotations
@@ -17,6 +18,8 @@ class Kind(Enum):
     # What is asserted: after a verb; as a verb; as a noun in a frame; after "has"; of all solutions.
     PROPERTY, VERB_PROPERTY, NOUN_PROPERTY = auto(), auto(), auto()
     BIFURCATION, CYCLE, GLOBAL, CONVERGES, CONSERVED = auto(), auto(), auto(), auto(), auto()
+    # A formula that is a result by itself; a trend in words, which becomes one; the size of an oscillation.
+    RESULT, TREND, MEASURE = auto(), auto(), auto()
     # A result for which the statement language has no word.
     WORDLESS = auto()
     # Who it is asserted of.
@@ -52,6 +55,15 @@ _ORBIT = r"(?:periodic (?:orbit|solution)|closed (?:orbit|trajector[a-z]+))s?"
 _ATTRACTS = rf"(?: (?:which|that) is (?:globally |orbitally |{_ASYMPTOTIC} )*stable(?: with respect to the set §)?)?"
 _START = r"(?:start|initiat|begin|originat)(?:e|s|es|ing|ning)?"
 
+
+def _trend(prefix: str) -> str:
+    verb = rf"(?:strictly |monotonically )?{prefix}creases(?: strictly| monotonically)?"
+    adjective = (
+        rf"is (?:an? )?(?:strictly |monotonic(?:ally)? |monotone )*{prefix}creasing(?: function)?"
+    )
+    return rf"{verb} (?:with respect to|with increasing|with|in|as(?= § increases))|{adjective} (?:with respect to|with|in|of)"
+
+
 PHRASES: list[tuple[Kind, str, str]] = [
     (Kind.PROPERTY, rf"(?:(?:both )?local(?:ly)? (?:and|as well as) )?global(?:ly)? (?:{_ASYMPTOTIC} )?stable|{_ASYMPTOTIC} globally stable|gas|global attractor|globally attract(?:ive|ing)", "globally_stable(@)"),
     (Kind.PROPERTY, rf"(?:local(?:ly)? |linearly )?(?:{_ASYMPTOTIC}|exponentially) (?:locally )?stable|(?:locally|linearly) stable|las|sink|(?:local )?attractor|attracting", "stable(@)"),
@@ -81,13 +93,21 @@ PHRASES: list[tuple[Kind, str, str]] = [
     (Kind.BIFURCATION, r"trans ?critical(?: bifurcations?)?", "transcritical(@)"),
     (Kind.BIFURCATION, r"(?:saddle node|fold)(?: bifurcations?)?", "fold(@)"),
     (Kind.BIFURCATION, r"bogdanov takens(?: bifurcation)?", "bogdanov_takens(@)"),
+    *((Kind.BIFURCATION, rf"{word}(?: trans ?critical)? bifurcations?|(?:trans ?critical )?bifurcation is {word}", f"{word}(@, Varied)") for word in ("forward", "backward")),
+    (Kind.BIFURCATION, r"(?:(?:super|sub) ?critical )?pitch ?fork(?: bifurcations?| point)?", "pitchfork(@, Varied)"),
+    (Kind.BIFURCATION, r"cusp (?:bifurcation(?: point)?|point)", "cusp(@)"),
+    (Kind.BIFURCATION, r"(?:bautin|generali[sz]ed hopf)(?: \( (?:bautin|generali[sz]ed hopf|gh) \))?(?: (?:bifurcation(?: point)?|point))?", "bautin(@)"),
+    *((Kind.MEASURE, rf"(?:with|of) (?:an? |the )?(?:angular )?{word}(?: of| equal to)?(?: about| approximately)?", word) for word in ("period", "frequency")),
+    (Kind.TREND, _trend("in"), ">"), (Kind.TREND, _trend("de"), "<"),
+    (Kind.TREND, r"(?:is independent of|does not depend (?:up)?on)", "="),
     (Kind.CYCLE, rf"(?:(?:a )?unique|exactly one|only one) (?:globally |orbitally |{_ASYMPTOTIC} |stable |attracting )*limit cycle{_ATTRACTS}", "unique_limit_cycle(@)"),
     (Kind.CYCLE, r"(?:(?:un)?stable )?limit cycles?", "limit_cycle(@)"),
     (Kind.CYCLE, rf"(?:non ?(?:trivial|constant) |(?:un)?stable |positive )*{_ORBIT}", "limit_cycle(@) or center(@)"),
     (Kind.GLOBAL, r"(?:strictly )?positive|non ?negative|(?:positive(?:ly)? |forward )?invariant", "positive()"),
     (Kind.GLOBAL, r"(?:uniformly |ultimately |eventually )*bounded|dissipative", "bounded()"),
     (Kind.GLOBAL, r"(?:strongly )?persistent|persists", "persistent()"),
-    (Kind.WORDLESS, r"permanent|(?:uniformly|weakly) persistent|(?:uniformly |ultimately )?bounded (?:above |below )?by|(?:pitchfork|backward|forward|homoclinic|heteroclinic|cusp|bautin|period doubling) bifurcation|turing (?:instability|unstable)|chaotic|bi ?stab(?:le|ility)|non ?hyperbolic|(?:go(?:es)?|becomes?|is|are) extinct|dies? out", ""),
+    (Kind.GLOBAL, r"permanent|uniformly (?:strongly )?persistent", "permanent()"),
+    (Kind.WORDLESS, r"weakly persistent|cusp|(?:nilpotent|degenerate) cusp(?: point)?|cusp (?:point )?of (?:co ?dimension|order)|(?:uniformly |ultimately )?bounded (?:above |below )?by|(?:homoclinic|heteroclinic|period doubling) bifurcation|turing (?:instability|unstable)|chaotic|bi ?stab(?:le|ility)|non ?hyperbolic|(?:go(?:es)?|becomes?|is|are) extinct|dies? out", ""),
     (Kind.CONVERGES, r"(?:converg(?:es?|ing)|tends?|quenching|settles?(?: down)?|go(?:es)?) (?:to|towards?)|approach(?:es)?", ""),
     (Kind.CONSERVED, r"conserved(?: quantity)?|constant of (?:the )?motion|first integral", ""),
     *((Kind.DESCRIPTION, rf"(?:{words})(?: (?:{words}|{_SORTS['interior']}))? (?:{_POINT}|state|point|case)", sort) for sort, words in _SORTS.items()),
@@ -118,7 +138,7 @@ PHRASES: list[tuple[Kind, str, str]] = [
     (Kind.BE, r"is|are|be|being|becomes?|remains?|stays?|turns? (?:out to be|into)|found to be|behaves (?:as|like)|corresponds to", ""),
     (Kind.HAS, r"has|have|admits?|possess(?:es)?|there (?:is|are|exists?)|undergo(?:es)?|exhibits?|experiences?|enters(?: into)?|is (?:surrounded|encircled|enclosed) by|(?:changes|loses|exchanges|switches) (?:its )?stability (?:through|via)|occurs?|takes place|arises?|appears?", ""),
     (Kind.AMOUNT, r"an? unique|the unique|(?:exactly|only|precisely) one", "== 1"),
-    (Kind.AMOUNT, r"at least one", ">= 1"), (Kind.AMOUNT, r"at most one", "<= 1"), (Kind.AMOUNT, r"at most two", "<= 2"),
+    *((Kind.AMOUNT, rf"at {side} {word}(?: distinct)?", f"{sign} {n}") for side, sign in (("least", ">="), ("most", "<=")) for n, word in enumerate(("one", "two", "three", "four"), 1)),
     *((Kind.AMOUNT, rf"(?:exactly |only )?{word}(?: distinct| possible)?", f"== {n}") for n, word in enumerate(("two", "three", "four", "five", "six", "seven", "eight"), 2)),
     (Kind.NOT, r"not|never|no|no longer|cannot|can not|could not(?= admit| have (?:any|an?) )|can never|doesn't|isn't|neither|nor|fails? to|false|impossible", ""),
     (Kind.AND, r"and|as well as|&", ""), (Kind.OR, r"or", ""),
@@ -140,6 +160,7 @@ PHRASES: list[tuple[Kind, str, str]] = [
     (Kind.REPORTED, r"et al\.?|according to|(?:earlier|previous) (?:work|stud(?:y|ies)|authors?)|(?:claimed|reported|showed|asserted|stated) (?:that|in)|the authors?|they (?:show|prove|found|claim)[a-z]*", ""),
     (Kind.VAGUE, r"small(?:er)?|larger?|sufficiently|enough|some|certain|suitable|appropriate|high(?:er)?|low(?:er)?|beyond|increas[a-z]+|decreas[a-z]+|absence|without|until|before|after|close|between|most|almost|sometimes|usually|typically|often|generic(?:ally)?|restricted|subsystem|subspace|lineari[sz]ed|linear system|delay(?:ed)?|diffusion|stochastic|noise|weak(?:ly)?|strong(?:ly)?|except|provided (?:by|in)", ""),
     (Kind.VAGUE, r"(?:region|domain|zone|regime)s? (?:[ivx]{1,3}|\d+|[b-h]|¶|where|in which)|parameter (?:plane|space|region)", ""),
+    (Kind.VAGUE, r"there (?:exists?|are|is) (?:an? (?:open )?(?:set|range) of )?(?:parameter values|values of (?:the )?parameters|parameters)", ""),
     (Kind.VAGUE, r"along|directions?|axis", "direction"),
     (Kind.CONTRARY, r"contradiction|contrary|absurd[a-z]*", ""),
     (Kind.FILLER, r"(?:(?:biological|ecological)(?:ly)? )?(?:feasible|admissible|relevant|meaningful) (?:(?:parameter )?values(?: of (?:the |its )?parameters)?|parameters|choices?)|hyperbolic(?= (?:un)?stable| node| focus| sink| source| attractor| repell)", ""),
@@ -162,6 +183,7 @@ _EVERY_PHRASE = re.compile(
 assert _EVERY_PHRASE.groups == len(PHRASES)
 ASSERTING = (
     Kind.PROPERTY, Kind.VERB_PROPERTY, Kind.BIFURCATION, Kind.CYCLE, Kind.GLOBAL, Kind.CONVERGES, Kind.WORDLESS,
+    Kind.RESULT,
 )  # fmt: skip
 # No phrase has more words.
 LONGEST_PHRASE = 18
