@@ -260,6 +260,40 @@ class Writer:
             return self._printed(s.lyapunov_coefficient(name), point)
         return self.pick(self._critical_word, self._critical_word, self._linear_word)(name)
 
+    def normal_form(self):
+        """One of the rarer words: where a condition holds, or at values on a threshold."""
+        name, parameters = self._name(), self.system.parameters
+        varied = ["pitchfork", "forward", "backward"] * 2 * bool(parameters)
+        word = self.pick("cusp", *varied, *["bautin"] * (len(self.system.free_states) > 1))
+        said = Predicate(word, (name,), self.pick(*parameters) if word in varied else None)
+        general = self.pick(Possible(said), self._conditional(said, self._condition()))
+        return self.pick(Claim(general), *[Claim(said, values) for values in self.samples[1::2]])
+
+    def sensitivity(self):
+        name, parameters = self._name(), self.system.parameters
+        term, other = s.coordinate(name, self._state()), self.pick(1, *parameters)
+        term = self.pick(term, term, term, s.trace(name), s.largest(term, other), s.atan(term))
+        for _ in range(self.pick(1, 1, 1, 2) if parameters else 0):
+            term = s.diff(term, self.pick(*parameters))
+        return self._about(term, name)
+
+    def function(self):
+        name = self._name()
+        inner, other = (
+            self.pick(s.coordinate(name, self._state()), s.det(name)),
+            self.pick(*NUMBERS),
+        )
+        extremes = (f(inner, other) - self.pick(0, other) for f in (s.largest, s.smallest))
+        circular = (f(inner) for f in (s.sin, s.cos, s.atan))
+        return self._about(self.pick(*extremes, *circular, s.frequency(name)), name)
+
+    def _about(self, term, name):
+        """Its sign, or its digits at some values."""
+        given = instance(self.system, values := self._values())
+        if (rests := given.named(name).rests) and self.pick(True, False):
+            return Claim(self._printed(term, Point(given, {name: self.pick(*rests)})), values)
+        return Claim(compared(term, self.pick(*ORDERS, "==", "!=")), self._values_or_none())
+
     def _printed(self, term, point):
         """A statement of the term's value: right, wrong in the last digit, or a very tight bound."""
         try:
@@ -344,11 +378,12 @@ def _determinant(rows):
 WEIGHTS = {
     "word": 8, "identity": 4, "listing": 4, "criterion": 4, "threshold": 6, "existence": 6,
     "census": 4, "logic": 8, "inequality": 2, "bifurcation": 4, "number": 6, "global_word": 3,
-    "trajectory": 1, "all_solutions": 1,
+    "trajectory": 1, "all_solutions": 1, "normal_form": 1, "sensitivity": 3, "function": 2,
 }  # fmt: skip
 EMPHASES = {
     "closed-forms": {"trajectory": 11, "all_solutions": 7},
     "degenerate-equilibria": {"bifurcation": 16, "global_word": 2},
+    "normal-forms": {"normal_form": 50, "sensitivity": 12, "function": 6},
     "real-states": {"global_word": 7},
     "python-input": {"number": 30, "listing": 10},
 }

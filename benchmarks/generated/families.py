@@ -301,6 +301,38 @@ def python_input(b):
     return b.system(rates, places=places, thresholds=[r - d])
 
 
+def normal_forms(b):
+    """Thresholds at which an invasion turns backward, a symmetry breaks or a Hopf point degenerates."""
+
+    def treated():
+        beta, c, s = b.parameter("beta"), b.positive("c"), b.positive("s")
+        loss = x / 2 + c * x / (1 + s * x)
+        rates = b.pick(
+            {x: beta * x * (1 - x) - loss}, {x: beta * x * y - loss, y: 1 - y - beta * x * y}
+        )
+        place = (0, 1)[: len(rates)]
+        return b.system(
+            rates, places=[place], thresholds=[2 * beta - 1 - 2 * c] * 3 + [s * c - beta]
+        )
+
+    def symmetric():
+        m, p, q = b.parameter("m", real=True), b.signed("p"), b.pick(0, 0, 1)
+        rates = {
+            x: b.pick(m, m, m**2) * x + q * x**2 + p * x**3 + x * y,
+            y: b.pick(1, -1) * x**2 - y,
+        }
+        real = b.pick([x, y], [x, y], [y])
+        return b.system(rates, real=real, places=[(0, 0)], thresholds=[m, m, m, p + 1, p - 1])
+
+    def weak_focus():
+        p, q, square = b.parameter("p", real=True), b.signed("q"), x**2 + y**2
+        radial = p * square + q * square**2
+        rates = {x: radial * x - y + b.pick(0, y**2), y: radial * y + x}
+        return b.system(rates, real=[x, y], places=[(0, 0)], thresholds=[p, p, q])
+
+    return b.pick(treated, treated, symmetric, symmetric, weak_focus)()
+
+
 FAMILIES = {
     family.__name__.replace("_", "-"): family
     for family in (
@@ -311,6 +343,7 @@ FAMILIES = {
         ratio_dependence,
         conserved_totals,
         degenerate_equilibria,
+        normal_forms,
         closed_forms,
         python_input,
     )

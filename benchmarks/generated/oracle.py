@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from . import local_words
 from . import statements as s
 from .arithmetic import Unknown, compare, every, mp, negation, some, total, value
 from .cases import Place
 from .equilibria import Instance, Rest, instance
-from .local import charpoly, determinant, local, same
+from .local import Local, charpoly, determinant, local, same
 from .orbits import BLUR, End, orbit
 from .statements import TIME, Compare, Join, Lists, Not, Possible, Predicate, Rounds
 
@@ -133,7 +134,7 @@ class Point:
             followed = self._orbit()
             if followed.end == End.SETTLES and not followed.left_domain:
                 return followed.point[system.states.index(first)]
-        raise Unknown
+        return local_words.term(self, word)
 
     def _at_state(self, expression):
         if self.state is None:
@@ -208,8 +209,8 @@ class Point:
             return self._globally_stable(names[0])
         if word in ("limit_cycle", "unique_limit_cycle"):
             return False if _has_no_cycle(self.local(names[0])) else None
-        method = getattr(self.local(names[0]), word)
-        return method() if predicate.parameter is None else method(predicate.parameter)
+        method = local_words.PREDICATES.get(word) or getattr(Local, word)
+        return method(self.local(names[0]), *filter(None, [predicate.parameter]))
 
     def _globally_stable(self, name):
         if self._truth(Predicate("stable", (name,))) is False:

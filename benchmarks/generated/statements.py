@@ -17,6 +17,9 @@ rate = sp.Function("rate")  # (expression)
 trace, det, count, lyapunov_coefficient = sp.symbols(
     "trace det count lyapunov_coefficient", cls=sp.Function
 )
+diff, frequency, largest, smallest, sin, cos, atan = sp.symbols(
+    "diff frequency max min sin cos atan", cls=sp.Function
+)
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,7 @@ def described(statement):
         elif isinstance(atom, Lists) and atom.name is not None:
             names.add(atom.name)
     for word in words(statement):
-        if word.func in (coordinate, trace, det, lyapunov_coefficient):
+        if word.func in (coordinate, trace, det, lyapunov_coefficient, frequency):
             names.add(word.args[0])
         elif word.func == entry:
             names.update(word.args[2:])
