@@ -28,7 +28,7 @@ from ...algebra.formula import (
 from ...algebra.poly import NIL, NONNEG, NONZERO, POS, ZERO, Rat, rat
 from ...errors import OutOfReach
 from ...language.arithmetic import SIGNS, Undefined, Value
-from ...language.syntax import ELEMENTARY, PI, Node, added, name, negated
+from ...language.syntax import ARITHMETIC, PI, Node, added, name, negated
 from ...language.validation import quoted
 from ..facts import (
     DiesOut,
@@ -59,7 +59,7 @@ def as_states(node: Node) -> Node:
 
 
 def _has_words(node: Node) -> bool:
-    return any(n.op == "call" and n.text not in ELEMENTARY and n != PI for n in node.walk())
+    return any(n.op == "call" and n.text not in ARITHMETIC for n in node.walk())
 
 
 def _starts_inside(at: Meaning) -> Formula:
