@@ -11,7 +11,7 @@ from typing import Any
 from flint import arb, arb_mat, ctx
 
 from . import numbers
-from .flows import COARSE, Enclosure, Problem, enclosures
+from .flows import COARSE, Enclosure, Problem, followed
 from .poly import Rat
 
 
@@ -52,7 +52,7 @@ def _is_trapped(problem: Problem, centre: Sequence[Any], metric: Any, state: Seq
 @lru_cache(maxsize=20)
 def _followed(problem: Problem) -> Iterator[Enclosure]:
     """Copies of this share the steps that any of them has taken."""
-    return tee(enclosures(problem, bits=COARSE), 1)[0]
+    return tee(followed(problem.start, bits=COARSE), 1)[0]
 
 
 def entered_basin(problem: Problem, points: tuple[tuple[Rat, ...], ...]) -> tuple[int, Any] | None:

@@ -49,6 +49,11 @@ class Problem:
     def jacobian(self) -> list[list[Rat]]:
         return [[numbers.reduced(diff(f, x)) for x in self.states] for f in self.field]
 
+    @cached_property
+    def start(self) -> Enclosure:
+        with ctx.workprec(BITS):
+            return Enclosure.of(self, [numbers.ball(x) for x in self.initial])
+
     def chart(self, start: Sequence[Any]) -> Chart:
         """In logarithms, a species that all but dies out is followed as closely as any other."""
         pairs = zip(self.states, self.field, start, strict=True)
@@ -217,15 +222,9 @@ def followed(now: Enclosure, until: Any = None, bits: int = FINE) -> Iterator[En
             return
 
 
-def enclosures(problem: Problem, until: Any = None, bits: int = FINE) -> Iterator[Enclosure]:
-    with ctx.workprec(BITS):
-        start = Enclosure.of(problem, [numbers.ball(x) for x in problem.initial])
-    return followed(start, until, bits)
-
-
 @lru_cache(maxsize=20)
 def _state_at(problem: Problem, time: Rat) -> list[Any] | None:
-    for enclosure in enclosures(problem, time.number):
+    for enclosure in followed(problem.start, time.number):
         if enclosure.time == time.number:
             return enclosure.state
     return None

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat, ctx, fmpq
 
 from . import numbers
-from .flows import BITS, FINE, Enclosure, Problem, followed
+from .flows import BITS, COARSE, FINE, Chart, Enclosure, Problem, followed
 from .formula import any_of, nonzero
 from .poly import Rat, rat
 
@@ -97,3 +98,57 @@ def period_through(
         alike = all(end.chart is whole.chart for end in ends)
         period = time.number + crossing.delay
         return period if once and alike and first * second < 0 and period > 0 else None
+
+
+@dataclass(frozen=True)
+class Patch:
+    """In a chart, the points centre + frame*r with all entries of r within 1, and that at `axis` zero."""
+
+    axis: int
+    centre: tuple[Rat, ...]
+    frame: tuple[tuple[Rat, ...], ...]
+
+    def enclosure(self, chart: Chart) -> Enclosure:
+        """Raises ValueError unless the patch is given in numbers, and lies across the axis."""
+        size, given = len(chart.logged), (*self.centre, *(x for row in self.frame for x in row))
+        across = [rat(int(j == self.axis)) for j in range(size)]
+        if any(x.number is None for x in given) or list(self.frame[self.axis]) != across:
+            raise ValueError
+        return Enclosure(
+            chart,
+            fmpq(0),
+            arb_mat(size, 1, [x.number for x in self.centre]),
+            arb_mat([[x.number for x in row] for row in self.frame]),
+            arb_mat(size, 1, [arb(0, int(j != self.axis)) for j in range(size)]),
+        )
+
+    def catches(self, end: Enclosure) -> bool:
+        """Whether these solutions, which are near the section at a time after 0, cross it within the patch."""
+        own = self.enclosure(end.chart)
+        crossing, view = Crossing.near(end, self.axis, own.centre[self.axis, 0]), own.frame.inv()
+        places = zip(crossing.landing(end, view), (view * own.centre).entries(), strict=True)
+        within = all(abs(a - b) < 1 for j, (a, b) in enumerate(places) if j != self.axis)
+        return within and 2 * abs(crossing.delay) < end.time
+
+
+@lru_cache(maxsize=50)
+def restless_states(chart: Chart, patch: Patch, time: Rat) -> list[int]:
+    """If the patch returns into itself after about `time`: the states that swing on every such turn."""
+    with ctx.workprec(BITS), suppress(ValueError, ZeroDivisionError):
+        loop = path(patch.enclosure(chart), time.number, COARSE)
+        if patch.catches(loop[-1]):
+            sides = zip(*(step.box for step in loop), strict=True)
+            return [
+                i
+                for i, side in enumerate(sides)
+                if max(u.lower() for u in side) > min(u.upper() for u in side)
+            ]
+    return []
+
+
+@lru_cache(maxsize=50)
+def arrives(problem: Problem, patch: Patch, time: Rat) -> bool:
+    """Whether the solution of the problem passes through the patch at about that time."""
+    with ctx.workprec(BITS), suppress(ValueError, ZeroDivisionError):
+        return patch.catches(path(problem.start, time.number, COARSE)[-1])
+    return False

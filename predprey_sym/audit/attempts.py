@@ -193,8 +193,12 @@ class Attempts:
         if point is None:
             return None
         agrees = probe_at(case, point, experiment=True).holds(case.implication.conclusion)
-        if not agrees and (denied := denying_limit(case)):
-            return self.witness(denied, BRIEF)
+        if (
+            not agrees
+            and (denied := denying_limit(case))
+            and (found := self.witness(denied, BRIEF))
+        ):
+            return found
         validated = (
             with_validated_limit(case) if not self.quick or (agrees and self.validates) else None
         )

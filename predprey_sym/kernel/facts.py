@@ -170,6 +170,13 @@ class TendsTo(Fact):
 
 
 @dataclass(frozen=True)
+class Oscillates(Fact):
+    """Along the solution from the given start, this state has no limit."""
+
+    state: int
+
+
+@dataclass(frozen=True)
 class NoSuchLimits(Fact):
     """From the given start, the `named` states do not have limits that meet `stated`.
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -22,6 +21,7 @@ from ..kernel.theorems.links import Squeeze
 from ..kernel.theorems.points import no_other_inside
 from .bounds import cancelling_weights, ceilings
 from .comparison import unit
+from .floats import exact, flow_of
 from .trying import verified
 
 if TYPE_CHECKING:
@@ -35,17 +35,10 @@ _WEIGHTS = ((-1, 0, 0), (-1, 0, -1), (-1, 1, 0), (-1, 1, 1), (-1, -1, 0), (-1, 0
 _LEAST_MARGIN = 1e-7
 
 
-def _exact(value: float, digits: int = 14) -> Rat:
-    return rat(Fraction(f"{value:.{digits}g}"))
-
-
 def _seen(space: Orthant, point: Place) -> list[Cycle]:
-    from ..numeric.field import Flow
     from ..numeric.returns import cycles_round
 
-    system = space.system
-    values = {key: approximate(system.names[key]) for key in system.spec.parameters}
-    return cycles_round(Flow.of(system.spec, values), tuple(float(approximate(c)) for c in point))
+    return cycles_round(flow_of(space.system), tuple(float(approximate(c)) for c in point))
 
 
 @lru_cache(maxsize=50)
@@ -53,11 +46,11 @@ def return_map(space: Orthant, point: Place, most: int) -> ReturnMap | None:
     """Up to `most` cycles round a point."""
     found, rings = None, list[Ring]()
     for cycle in _seen(space, point):
-        (x, y), time = cycle.place, _exact(cycle.period)
+        (x, y), time = cycle.place, exact(cycle.period)
         for width in _WIDTHS if len(rings) < most else ():
             half = width * (abs(y) or 1)
-            ring = Ring(_exact(y - half), _exact(y + half), time)
-            if more := verified(ReturnMap(point, _exact(x), (*rings, ring)), space):
+            ring = Ring(exact(y - half), exact(y + half), time)
+            if more := verified(ReturnMap(point, exact(x), (*rings, ring)), space):
                 found, rings = more, [*rings, ring]
                 break
     return found
@@ -72,7 +65,7 @@ def _box(space: Orthant) -> tuple[list[Rat], tuple[Squeeze, ...]] | None:
         if all(high is not None for high, w in zip(highs, weights, strict=True) if w):
             continue
         own = [c for i, c in ceilings(space).items() if weights == unit(space, i)]
-        steps = [_exact(1.5**k, 2) for k in range(-12, 30)]
+        steps = [exact(1.5**k, 2) for k in range(-12, 30)]
         for level in [*(c for c in own if c.number is not None), *steps]:
             link = Squeeze(weights, level, upper=True)
             if all(o.is_met(BRIEF) for o in link.obligations(space, known)):
@@ -127,7 +120,7 @@ def _functions(
             for i, j in pairs
         ]
     ).T
-    exact = [_chebyshev(x / high, degree) for x, high in zip(space.x, highs, strict=True)]
+    polys = [_chebyshev(x / high, degree) for x, high in zip(space.x, highs, strict=True)]
     for k, a, b in _WEIGHTS:
         weights = rat(k), rat(a), rat(b)
         spread = total(w * rate for w, rate in zip(weights, rates, strict=True))
@@ -141,7 +134,7 @@ def _functions(
             if found.success and found.x[-1] > _LEAST_MARGIN:
                 terms = zip(found.x, pairs, strict=False)
                 yield (
-                    total(_exact(c, 9) * exact[0][i] * exact[1][j] for c, (i, j) in terms),
+                    total(exact(c, 9) * polys[0][i] * polys[1][j] for c, (i, j) in terms),
                     weights,
                 )
 

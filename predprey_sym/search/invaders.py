@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from fractions import Fraction
 from itertools import combinations
 
 from ..algebra.extensions import substitute
 from ..algebra.matrices import common_denominator
 from ..algebra.numbers import approximate
-from ..algebra.poly import NIL, UNIT, Rat, product, rat
+from ..algebra.poly import NIL, UNIT, Rat, product
 from ..errors import OutOfReach
 from ..kernel.orthant import Orthant
 from ..kernel.theorems.invasion import MOST_STATES, Invasion
+from .floats import exact
 from .rest_points import rest_points
 
 # Powers from a linear programme lie between 1 and this.
@@ -58,7 +58,7 @@ def _solved_powers(space: Orthant, species: tuple[int, ...]) -> tuple[Rat, ...] 
     )
     if not found.success or found.x[-1] <= 0:
         return None
-    return tuple(rat(Fraction(f"{power:.3g}")) for power in found.x[:-1])
+    return tuple(exact(power, 3) for power in found.x[:-1])
 
 
 def invasions(space: Orthant) -> Iterator[Invasion]:

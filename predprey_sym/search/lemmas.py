@@ -45,6 +45,7 @@ from .planar import (
     persistence,
     unique_cycle,
 )
+from .recurrences import oscillation, rival_cycle
 from .rest_points import exact_places, rest_points
 from .trying import verified
 
@@ -124,13 +125,12 @@ def denying_limit(case: Case) -> Case | None:
 
 
 def with_validated_limit(case: Case) -> Case | None:
-    """The case with the limit of its one solution, if a validated integration reaches a basin."""
-    system = case.system
-    points = tuple(rest_points(system).points)
-    entered = entered_basin(problem, points) if (problem := problem_of(system)) else None
-    found = (
-        verified(Basin(points[entered[0]]), orthant(system, system.assumed)) if entered else None
-    )
+    """The case with the fate of its one solution, if a validated integration reaches a basin or a cycle."""
+    system, problem = case.system, problem_of(case.system)
+    space, points = orthant(system, system.assumed), tuple(rest_points(system).points)
+    found: Theorem | None = oscillation(space) if problem else None
+    if problem and not found and (entered := entered_basin(problem, points)):
+        found = verified(Basin(points[entered[0]]), space)
     return _with(case, Lemma(found)) if found else None
 
 
@@ -278,7 +278,9 @@ class _Finder:
 
     def globally_stable(self, node: Node) -> None:
         site, earlier = self.case.sites[node.args[0].text], len(self.lemmas)
-        self._attracting(site)
+        if self._attracting(site) is FALSE and self.system.size > 2 and not self.quick:
+            for point in exact_places(site):
+                self._where(partial(rival_cycle, point=point), TRUE)
         self.lemmas += centre_lemmas(site) if len(self.lemmas) == earlier else []
 
     def _acyclic(self, space: Orthant, site: Site | None) -> Theorem | None:

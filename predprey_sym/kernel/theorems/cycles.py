@@ -10,14 +10,13 @@ from typing import Any
 from ...algebra.bernstein import is_positive_on, most_sign_changes
 from ...algebra.decide import implies
 from ...algebra.extensions import diff, log, substitute
-from ...algebra.flows import Problem, enclosed
+from ...algebra.flows import enclosed
 from ...algebra.formula import (
     TRUE,
     all_of,
     analytic,
     atom,
     nonzero,
-    positive,
 )
 from ...algebra.matrices import common_denominator, dot
 from ...algebra.poly import NIL, NONNEG, POS, Rat, rat
@@ -41,7 +40,7 @@ from ..orthant import Orthant
 from .dulac import divergence
 from .links import Squeeze
 from .points import linearised, no_other_inside, rests, site_of
-from .positivity import stays_positive
+from .positivity import positive_problem, stays_positive
 from .theorem import (
     Line,
     Obligation,
@@ -118,8 +117,9 @@ class ReturnMap(Theorem):
 
     def periods(self, space: Orthant) -> list[Any]:
         system = space.system
-        inside = all_of(positive(rat(x)) for x in system.states if x.signs == NONNEG)
-        problem = Problem(system.states, system.field, (), system.defined & system.domain & inside)
+        problem = positive_problem(system, (i for i in (0, 1) if system.states[i].signs == NONNEG))
+        if problem is None:
+            raise OutOfReach("validated integration needs numbers")
         return [
             period_through(problem, self.point, self.level, (ring.low, ring.high), ring.time)
             for ring in self.rings
@@ -128,11 +128,10 @@ class ReturnMap(Theorem):
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
         system, marks = space.system, [x for ring in self.rings for x in (ring.low, ring.high)]
         given = (self.level, *marks, *(ring.time for ring in self.rings))
-        rules = {*system.defined.free, *system.domain.free, *system.parameters}
         if not marks or any(x.number is None for x in given) or any(c.free for c in self.point):
             raise OutOfReach("validated integration needs numbers")
-        if system.size != 2 or not rules <= {*system.states}:
-            raise OutOfReach("a return map needs a plane, and values for all parameters")
+        if system.size != 2:
+            raise OutOfReach("rings lie in a plane")
         x, y = system.states
         between = atom(rat(y) - marks[0], NONNEG) & atom(marks[-1] - rat(y), NONNEG)
         across = analytic(system.field, system.states) & nonzero(system.field[0])

@@ -21,7 +21,7 @@ from ...algebra.extensions import (
 from ...algebra.flows import Problem
 from ...algebra.formula import TRUE, Formula, all_of, atom, defined, nonzero, positive
 from ...algebra.points import Point, value_at
-from ...algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, Poly, Rat, Var, rat
+from ...algebra.poly import NEG, NIL, NONNEG, NONPOS, POS, UNIT, Poly, Rat, Var, rat
 from ..facts import Fact, Lasting, Positive
 from ..orthant import Orthant, orthant
 from ..system import System
@@ -77,6 +77,15 @@ def problem_of(system: System, values: Point | None = None) -> Problem | None:
     return (
         Problem(model.states, field, start, inside) if {*inside.free} <= {*model.states} else None
     )
+
+
+def positive_problem(system: System, indices: Iterable[int]) -> Problem | None:
+    """The problem of solutions in the domain that keep these states positive, if the model's numbers are all given."""
+    inside = (
+        system.defined & system.domain & all_of(positive(rat(system.states[i])) for i in indices)
+    )
+    given = {*inside.free, *system.parameters} <= {*system.states}
+    return Problem(system.states, system.field, (UNIT,) * system.size, inside) if given else None
 
 
 @lru_cache(maxsize=200)

@@ -37,6 +37,7 @@ from ..facts import (
     Keeps,
     Lasting,
     NoSuchLimits,
+    Oscillates,
     Persistent,
     Solves,
     TendsTo,
@@ -221,16 +222,20 @@ def eventual(at: Meaning, node: Node) -> Rat | None:
 
 def _on_limit_set(at: Meaning, node: Node) -> Truth:
     """The upper and the lower limit are both values that the quantity takes on the limit set."""
-    level = eventual(at, node)
+    level, states = eventual(at, node), [name(x) for x in at.system.spec.states]
+    settled, is_plain = as_states(node.args[0].args[0]), node.args[0].is_call("limit")
+    swings = (
+        at.where(Oscillates(states.index(settled))) if is_plain and settled in states else FALSE
+    )
     if level is None:
-        return UNKNOWN
+        return Truth(FALSE, ~swings)
     known = [(guard, f.signs) for guard, f in at.known(Eventually) if f.level == level]
     known += [(at.where(Persistent()), POS)] if level in map(rat, at.system.states) else []
     wanted = ZERO if node.text == "==" else SIGNS[node.text]
-    proving = wanted & ZERO if node.args[0].is_call("limit") else wanted
+    proving = wanted & ZERO if is_plain else wanted
     holds = any_of(guard for guard, signs in known if not signs & ~proving)
     fails = any_of(guard for guard, signs in known if not signs & wanted)
-    return Truth(holds & _starts_inside(at), ~(fails & _starts_inside(at)))
+    return Truth(holds & _starts_inside(at), ~(swings | (fails & _starts_inside(at))))
 
 
 def _rate(at: Meaning, node: Node) -> Value:

@@ -1,0 +1,63 @@
+"""For a model whose numbers are all given: a patch round an attracting cycle that simulation has found."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import islice
+
+from ..algebra.numbers import approximate
+from ..algebra.poly import NIL, UNIT
+from ..algebra.returns import Patch
+from ..kernel.facts import Place
+from ..kernel.orthant import Orthant
+from ..kernel.theorems.recurrence import Recurrence, chart_of
+from .floats import exact, flow_of
+from .trying import verified
+
+# A larger patch is reached sooner, and a smaller one is more surely shown to return.
+_RADII = (1e-2, 1e-3, 1e-4, 1e-5)
+# Evaluations of the field for a look at one solution, and how many starts get one.
+_LOOK, _MOST_STARTS = 40_000, 8
+
+
+def _recurrence(space: Orthant, start: tuple[float, ...], from_start: bool) -> Recurrence | None:
+    from ..numeric.outlook import NOISE, Ending, outlook
+    from ..numeric.sections import returning
+
+    flow = flow_of(space.system)
+    end = outlook(flow, start, _LOOK)
+    if end.ending != Ending.OSCILLATION or end.shrinkage > 100 * NOISE or not all(end.low):
+        return None
+    found = returning(flow, start, chart_of(space, from_start).logged, end)
+    if found is None:
+        return None
+    for radius in _RADII:
+        frame = tuple(
+            tuple(
+                (UNIT if i == j else NIL) if found.axis in (i, j) else exact(radius * x, 6)
+                for j, x in enumerate(row)
+            )
+            for i, row in enumerate(found.frame)
+        )
+        patch = Patch(found.axis, tuple(map(exact, found.centre)), frame)
+        arrival = next((exact(time) for time, gap in found.visits if gap < 0.8 * radius), None)
+        proposal = Recurrence(patch, exact(found.time), arrival if from_start else None)
+        if (arrival or not from_start) and verified(proposal, space):
+            return proposal
+    return None
+
+
+@lru_cache(maxsize=50)
+def oscillation(space: Orthant) -> Recurrence | None:
+    """That the solution from the given start never settles."""
+    return _recurrence(space, tuple(float(approximate(x)) for x in space.system.initial), True)
+
+
+@lru_cache(maxsize=50)
+def rival_cycle(space: Orthant, point: Place) -> Recurrence | None:
+    """That some positive solution never settles, from starts about an equilibrium."""
+    from ..numeric.starts import candidate_starts
+
+    starts = candidate_starts(flow_of(space.system), [float(approximate(c)) for c in point])
+    inside = islice((start for start in starts if min(start) > 0), _MOST_STARTS)
+    return next(filter(None, (_recurrence(space, start, False) for start in inside)), None)
