@@ -23,9 +23,9 @@ from .poly import ANY, Poly, Rat, Var, rat
 from .taylor import Program, coefficients, sensitivities
 
 BITS = 128
-_ORDER, _MOST_STEPS, _MOST_RETRIES = 16, 12_000, 30
+_ORDER, _MOST_STEPS, _MOST_RETRIES = 14, 12_000, 30
 # The relative error of one step, in bits: where digits are asked for, and where only the outcome is.
-FINE, COARSE = 56, 36
+FINE, COARSE = 54, 38
 
 
 @dataclass(frozen=True)
@@ -100,20 +100,28 @@ _chart = lru_cache(maxsize=50)(Chart)
 
 @dataclass(frozen=True)
 class Enclosure:
-    """At `time`, each solution is at centre + frame*offsets in the chart, for some of these offsets."""
+    """At `time`, each solution is at centre + shape*r + frame*e in the chart.
+
+    Here r is in the unit cube, and tells where it started; e is among `errors`.
+    """
 
     chart: Chart
     time: Any
     centre: Any
+    shape: Any
     frame: Any
-    offsets: Any
+    errors: Any
+
+    def spread(self, view: Any) -> Any:
+        """`view` times their offsets from the centre."""
+        return _over_cube(view * self.shape) + (view * self.frame) * self.errors
 
     @cached_property
     def box(self) -> list[Any]:
         """It holds them, and the centre too."""
         with ctx.workprec(BITS):
-            spread = (self.frame * self.offsets).entries()
-            return [c + e.union(0) for c, e in zip(self.centre.entries(), spread, strict=True)]
+            pairs = zip(self.centre.entries(), self.spread(1).entries(), strict=True)
+            return [c + e.union(0) for c, e in pairs]
 
     @property
     def state(self) -> list[Any]:
@@ -121,17 +129,30 @@ class Enclosure:
             return self.chart.state(self.box)
 
     @staticmethod
+    def spanning(chart: Chart, centre: Any, shape: Any) -> Enclosure:
+        frame = _diagonal([1] * len(chart.logged))
+        return Enclosure(chart, fmpq(0), centre.mid(), shape, frame, centre - centre.mid())
+
+    @staticmethod
+    def within(chart: Chart, box: Sequence[Any]) -> Enclosure:
+        centre = arb_mat([[u.mid()] for u in box])
+        return Enclosure.spanning(chart, centre, _diagonal([u.rad() for u in box]))
+
+    @staticmethod
     def of(problem: Problem, state: Sequence[Any]) -> Enclosure:
-        size, chart = len(state), problem.chart(state)
+        chart = problem.chart(state)
         with ctx.workprec(BITS):
-            box = chart.place(state)
-        return Enclosure(
-            chart,
-            fmpq(0),
-            arb_mat(size, 1, [u.mid() for u in box]),
-            arb_mat([[int(i == j) for j in range(size)] for i in range(size)]),
-            arb_mat(size, 1, [arb(0, u.rad()) for u in box]),
-        )
+            return Enclosure.within(chart, chart.place(state))
+
+
+def _diagonal(entries: Sequence[Any]) -> Any:
+    return arb_mat(
+        [[x if i == j else 0 for j in range(len(entries))] for i, x in enumerate(entries)]
+    )
+
+
+def _over_cube(matrix: Any) -> Any:
+    return matrix * arb_mat([[arb(0, 1)]] * matrix.ncols())
 
 
 def _horner(terms: Sequence[Any], at: Any) -> Any:
@@ -200,11 +221,12 @@ def _step(now: Enclosure, h: Any, bits: int) -> tuple[Enclosure, Any]:
     assert found is not None
     central = coefficients(field, now.centre.entries(), _ORDER - 1)
     ends = arb_mat([[_horner(c, arb(h)) + r] for c, r in zip(central, found[0], strict=True)])
-    moved = _horner(sensitivities(jacobian, series, _ORDER), arb(h)) * now.frame
-    frame = _orthonormal(moved, now.offsets)
-    back = frame.inv()
-    offsets = (back * moved) * now.offsets + back * (ends - ends.mid())
-    return Enclosure(now.chart, now.time + h, ends.mid(), frame, offsets), following
+    slopes = _horner(sensitivities(jacobian, series, _ORDER), arb(h))
+    shape, moved = slopes * now.shape, slopes * now.frame
+    frame = _orthonormal(moved, now.errors)
+    back, fresh = frame.inv(), ends - ends.mid() + _over_cube(shape - shape.mid())
+    errors = (back * moved) * now.errors + back * fresh
+    return Enclosure(now.chart, now.time + h, ends.mid(), shape.mid(), frame, errors), following
 
 
 def followed(now: Enclosure, until: Any = None, bits: int = FINE) -> Iterator[Enclosure]:

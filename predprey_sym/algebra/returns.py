@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, ctx
 
 from . import numbers
 from .flows import BITS, COARSE, FINE, Chart, Enclosure, Problem, followed
@@ -45,7 +45,7 @@ class Crossing:
             [[int(i == j) - slopes[i] * (j == self.axis) for j in range(size)] for i in range(size)]
         )
         shift = arb_mat([[slope * (self.level - end.centre[self.axis, 0])] for slope in slopes])
-        found = view * (end.centre + shift) + (view * along * end.frame) * end.offsets
+        found = view * (end.centre + shift) + end.spread(view * along)
         return list(found.entries())
 
 
@@ -108,47 +108,61 @@ class Patch:
     centre: tuple[Rat, ...]
     frame: tuple[tuple[Rat, ...], ...]
 
-    def enclosure(self, chart: Chart) -> Enclosure:
+    def _matrices(self) -> tuple[Any, Any]:
         """Raises ValueError unless the patch is given in numbers, and lies across the axis."""
-        size, given = len(chart.logged), (*self.centre, *(x for row in self.frame for x in row))
-        across = [rat(int(j == self.axis)) for j in range(size)]
+        given = (*self.centre, *(x for row in self.frame for x in row))
+        across = [rat(int(j == self.axis)) for j in range(len(self.centre))]
         if any(x.number is None for x in given) or list(self.frame[self.axis]) != across:
             raise ValueError
-        return Enclosure(
-            chart,
-            fmpq(0),
-            arb_mat(size, 1, [x.number for x in self.centre]),
-            arb_mat([[x.number for x in row] for row in self.frame]),
-            arb_mat(size, 1, [arb(0, int(j != self.axis)) for j in range(size)]),
-        )
+        rows = [[x.number for x in row] for row in self.frame]
+        return arb_mat([[x.number] for x in self.centre]), arb_mat(rows)
 
-    def catches(self, end: Enclosure) -> bool:
-        """Whether these solutions, which are near the section at a time after 0, cross it within the patch."""
-        own = self.enclosure(end.chart)
-        crossing, view = Crossing.near(end, self.axis, own.centre[self.axis, 0]), own.frame.inv()
-        places = zip(crossing.landing(end, view), (view * own.centre).entries(), strict=True)
-        within = all(abs(a - b) < 1 for j, (a, b) in enumerate(places) if j != self.axis)
-        return within and 2 * abs(crossing.delay) < end.time
+    def enclosure(self, chart: Chart, entries: Sequence[Any] | None = None) -> Enclosure:
+        """The whole patch, or the points of its section whose r has these entries."""
+        centre, frame = self._matrices()
+        entries = entries or [arb(0, 1)] * len(self.centre)
+        part = Enclosure.within(
+            chart, [arb(0) if j == self.axis else r for j, r in enumerate(entries)]
+        )
+        return Enclosure.spanning(chart, centre + frame * part.centre, frame * part.shape)
+
+    def visited(self, start: Enclosure, times: Sequence[Rat]) -> tuple[list[Enclosure], bool]:
+        """A path that crosses the section after each of these times in turn; and whether it ends in the patch.
+
+        Starting afresh on the section drops the error along the flow, which is the one that grows.
+        """
+        (centre, frame), steps, inside = self._matrices(), [], False
+        for time in times:
+            steps += path(start, time.number, COARSE)
+            crossing = Crossing.near(steps[-1], self.axis, centre[self.axis, 0])
+            if not 2 * abs(crossing.delay) < time.number:
+                raise ValueError
+            places = zip(
+                crossing.landing(steps[-1], frame.inv()), frame.solve(centre).entries(), strict=True
+            )
+            entries = [a - b for a, b in places]
+            inside = all(abs(r) < 1 for j, r in enumerate(entries) if j != self.axis)
+            start = self.enclosure(start.chart, entries)
+        return steps, inside
 
 
 @lru_cache(maxsize=50)
-def restless_states(chart: Chart, patch: Patch, time: Rat) -> list[int]:
-    """If the patch returns into itself after about `time`: the states that swing on every such turn."""
+def restless_states(chart: Chart, patch: Patch, times: tuple[Rat, ...]) -> list[int]:
+    """If the patch returns into itself after turns of about these times: the states that swing on the way."""
     with ctx.workprec(BITS), suppress(ValueError, ZeroDivisionError):
-        loop = path(patch.enclosure(chart), time.number, COARSE)
-        if patch.catches(loop[-1]):
-            sides = zip(*(step.box for step in loop), strict=True)
-            return [
-                i
-                for i, side in enumerate(sides)
-                if max(u.lower() for u in side) > min(u.upper() for u in side)
-            ]
+        loop, inside = patch.visited(patch.enclosure(chart), times)
+        sides = zip(*(step.box for step in loop), strict=True) if inside else ()
+        return [
+            i
+            for i, side in enumerate(sides)
+            if max(u.lower() for u in side) > min(u.upper() for u in side)
+        ]
     return []
 
 
 @lru_cache(maxsize=50)
-def arrives(problem: Problem, patch: Patch, time: Rat) -> bool:
-    """Whether the solution of the problem passes through the patch at about that time."""
+def arrives(problem: Problem, patch: Patch, times: tuple[Rat, ...]) -> bool:
+    """Whether the solution of the problem is in the patch after turns of about these times."""
     with ctx.workprec(BITS), suppress(ValueError, ZeroDivisionError):
-        return patch.catches(path(problem.start, time.number, COARSE)[-1])
+        return patch.visited(problem.start, times)[1]
     return False

@@ -16,20 +16,20 @@ from .outlook import Outlook
 _TOLERANCE, _NUDGE, _WORK = 1e-11, 1e-6, 1_500_000
 # A cycle may cross the section this often before it closes. More turns may be needed to contract.
 _MOST_LOOPS, _MOST_TURNS, _CONTRACTION = 4, 8, 0.75
-_MOST_CROSSINGS, _CLOSED = 60, 1e-5
+_MOST_CROSSINGS, _CLOSED = 60, 5e-7
 
 
 @dataclass(frozen=True)
 class Return:
-    """After `time`, the points centre + frame*r with r in a small cube come back into it. r[axis] is zero.
+    """After `turns` of these times, the points centre + frame*r with r in a small cube come back into it. r[axis] is zero.
 
-    `visits` has the time and the largest entry of r for each of the solution's own crossings.
+    `visits` has the time taken and the largest entry of r for each of the solution's own crossings.
     """
 
     axis: int
     centre: Any
     frame: Any
-    time: float
+    turns: list[float]
     visits: list[tuple[float, float]]
 
 
@@ -60,14 +60,15 @@ class _Section:
         return self.flow.field(state) / np.where(self.logged, state, 1)
 
     def crossings(self, place: Any, count: int) -> list[tuple[float, Any]]:
-        """The next rises through the section, each with its time."""
+        """The next rises through the section, each with the time since the last."""
         from scipy.integrate import solve_ivp
 
         def crosses(_: float, place: Any) -> float:
             return float(place[self.axis] - self.level)
 
-        found, time = list[tuple[float, Any]](), 0.0
+        found = list[tuple[float, Any]]()
         while len(found) < count:
+            time = 0.0
             for direction in (-1, 1):
                 vars(crosses).update(terminal=True, direction=direction)
                 run = solve_ivp(
@@ -106,14 +107,15 @@ def _returning(section: _Section, start: Any) -> Return | None:
         gaps = [np.abs(seen[-1][1] - seen[-1 - k][1]).max() for k in range(1, _MOST_LOOPS + 1)]
         if min(gaps) < _CLOSED or len(seen) >= _MOST_CROSSINGS:
             break
-        seen += [(seen[-1][0] + time, place) for time, place in section.crossings(seen[-1][1], 1)]
+        seen += section.crossings(seen[-1][1], 1)
     loops, centre = (
         next(k for k, gap in enumerate(gaps, 1) if gap <= 2 * min(gaps) + _CLOSED),
         seen[-1][1],
     )
     slopes = section.slopes(centre, loops)
     for _ in range(4):
-        time, image = section.crossings(centre, loops)[-1]
+        loop = section.crossings(centre, loops)
+        image = loop[-1][1]
         centre = centre + np.linalg.solve(np.eye(len(centre)) - slopes, image - centre)
     centre[section.axis], frame = section.level, _real_frame(slopes, section.axis)
     for turns in range(1, _MOST_TURNS + 1):
@@ -122,7 +124,7 @@ def _returning(section: _Section, start: Any) -> Return | None:
             visits = [
                 (t, np.abs(np.linalg.solve(frame, place - centre)).max()) for t, place in seen
             ]
-            return Return(section.axis, centre, frame, time * turns, visits)
+            return Return(section.axis, centre, frame, [time for time, _ in loop] * turns, visits)
     return None
 
 

@@ -15,7 +15,8 @@ from .floats import exact, flow_of
 from .trying import verified
 
 # A larger patch is reached sooner, and a smaller one is more surely shown to return.
-_RADII = (1e-2, 1e-3, 1e-4, 1e-5)
+_RADII = (1e-2, 1e-3, 1e-4, 2e-5, 5e-6, 1e-6)
+_WELL_INSIDE = 0.9
 # Evaluations of the field for a look at one solution, and how many starts get one.
 _LOOK, _MOST_STARTS = 40_000, 8
 
@@ -40,9 +41,12 @@ def _recurrence(space: Orthant, start: tuple[float, ...], from_start: bool) -> R
             for i, row in enumerate(found.frame)
         )
         patch = Patch(found.axis, tuple(map(exact, found.centre)), frame)
-        arrival = next((exact(time) for time, gap in found.visits if gap < 0.8 * radius), None)
-        proposal = Recurrence(patch, exact(found.time), arrival if from_start else None)
-        if (arrival or not from_start) and verified(proposal, space):
+        needed = next(
+            (n for n, (_, gap) in enumerate(found.visits, 1) if gap < _WELL_INSIDE * radius), 0
+        )
+        approach = tuple(exact(time) for time, _ in found.visits[: needed * from_start])
+        proposal = Recurrence(patch, tuple(map(exact, found.turns)), approach)
+        if (approach or not from_start) and verified(proposal, space):
             return proposal
     return None
 

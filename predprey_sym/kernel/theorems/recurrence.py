@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ...algebra.flows import Chart
-from ...algebra.poly import Rat
+from ...algebra.poly import Rat, total
 from ...algebra.returns import Patch, arrives, restless_states
 from ...errors import OutOfReach
 from ...language.remarks import slots
@@ -28,33 +28,33 @@ def chart_of(space: Orthant, from_start: bool) -> Chart:
 
 @dataclass(frozen=True)
 class Recurrence(Theorem):
-    """Solutions from `patch` come back to it after about `time`, again and again, and swing on the way.
+    """Solutions from `patch` are back in it after `turns` of about these times, and swing on the way.
 
-    With an `arrival`, the solution from the given start passes through the patch at about that time.
+    With an `approach`, the solution from the given start is in the patch after turns of about those times.
     """
 
     title, result = "validated integration of the return map", "a lasting oscillation"
     patch: Patch
-    time: Rat
-    arrival: Rat | None = None
+    turns: tuple[Rat, ...]
+    approach: tuple[Rat, ...] = ()
 
     def _swinging(self, space: Orthant) -> list[int]:
-        return restless_states(chart_of(space, self.arrival is not None), self.patch, self.time)
+        return restless_states(chart_of(space, bool(self.approach)), self.patch, self.turns)
 
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
-        if any(time is not None and time.number is None for time in (self.time, self.arrival)):
+        if any(time.number is None for time in (*self.turns, *self.approach)):
             raise OutOfReach("validated integration needs numbers")
         yield plainly("returns", bool(self._swinging(space)))
-        if self.arrival is not None:
+        if self.approach:
             yield plainly(
-                "arrives", arrives(chart_of(space, True).problem, self.patch, self.arrival)
+                "arrives", arrives(chart_of(space, True).problem, self.patch, self.approach)
             )
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        return [Restless()] if self.arrival is None else map(Oscillates, self._swinging(space))
+        return map(Oscillates, self._swinging(space)) if self.approach else [Restless()]
 
     def statement(self, space: Orthant) -> Line:
-        if self.arrival is None:
+        if not self.approach:
             return Line("some positive solution oscillates for ever.")
         states = [space.x[i] for i in self._swinging(space)]
         return Line(f"the solution oscillates for ever in {slots(len(states))}.", *states)
@@ -63,9 +63,10 @@ class Recurrence(Theorem):
         yield Line(
             "This step is computer-assisted. Taylor steps in ball arithmetic show that a small patch, on which {} is constant, is carried into itself after a time of about {}, and that its solutions swing on the way.",
             space.x[self.patch.axis],
-            Rounded(self.time),
+            Rounded(total(self.turns)),
         )
-        if self.arrival is not None:
+        if self.approach:
             yield Line(
-                "The solution reaches that patch at a time of about {}.", Rounded(self.arrival)
+                "The solution reaches that patch at a time of about {}.",
+                Rounded(total(self.approach)),
             )
