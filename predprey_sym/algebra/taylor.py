@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from operator import add, mul, truediv
 from typing import Any
 
-from flint import arb, arb_mat, arb_series, ctx
+from flint import arb_mat, arb_series, ctx
 
 from . import numbers
 from .extensions import Exp, Extension, Log, Root, extensions_of
-from .poly import Poly, Rat, Var
+from .poly import Poly, Rat, Var, rat
 
 Register = int
+Operation = Callable[[Any, Any], Any]
+# No series is asked for more terms.
+_LONGEST = 100
 
 
 class Program:
@@ -21,67 +26,63 @@ class Program:
     """
 
     def __init__(self, states: Sequence[Var], values: Sequence[Rat]) -> None:
-        self._registers: dict[object, Register] = {x: i for i, x in enumerate(states)}
-        self._steps: list[Callable[[list[Any]], Any]] = []
-        self._inputs = len(states)
+        # Each register holds a state, a constant, or the result of a step.
+        self._places: dict[object, Register] = {x: i for i, x in enumerate(states)}
+        self._constants: list[Any] = [None] * len(states)
+        self._steps: list[tuple[Register, Operation, Register, Register]] = []
         for extension in extensions_of([var for value in values for var in value.vars]):
-            self._extension(extension)
+            self._places[extension] = self._extension(extension)
         self._outputs = [self._quotient(value) for value in values]
 
-    def _add(self, key: object, step: Callable[[list[Any]], Any]) -> Register:
-        if key not in self._registers:
-            self._registers[key] = self._inputs + len(self._steps)
-            self._steps.append(step)
-        return self._registers[key]
+    def _constant(self, value: Rat) -> Register:
+        if value not in self._places:
+            self._places[value] = len(self._constants)
+            self._constants.append(arb_series([numbers.ball(value)], prec=_LONGEST))
+        return self._places[value]
 
-    def _product(self, factors: Sequence[Register]) -> Register:
-        first, *rest = factors
-        for other in rest:
-            first = self._add((first, other), lambda r, a=first, b=other: r[a] * r[b])  # type: ignore[misc]
-        return first
+    def _step(self, operation: Operation, a: Register, b: Register) -> Register:
+        if (operation, a, b) not in self._places:
+            self._places[operation, a, b] = len(self._constants)
+            self._steps.append((len(self._constants), operation, a, b))
+            self._constants.append(None)
+        return self._places[operation, a, b]
+
+    def _product(self, scale: Any, factors: list[Register]) -> Register:
+        scaled = [self._constant(rat(scale))] if scale != 1 or not factors else []
+        return reduce(partial(self._step, mul), [*factors, *scaled])
 
     def _sum(self, poly: Poly) -> Register:
-        constant, terms = arb(0), []
-        for powers, coefficient in poly.terms():
-            pairs = zip(poly.vars, powers, strict=True)
-            if factors := [self._registers[var] for var, n in pairs for _ in range(n)]:
-                terms.append((arb(coefficient), self._product(factors)))
-            else:
-                constant = arb(coefficient)
-        if len(poly) == 1 and poly.leading == 1:
-            return terms[0][1]
-        return self._add(poly, lambda r: sum((r[i] * c for c, i in terms), constant))
+        terms = (
+            self._product(
+                c,
+                [self._places[x] for x, n in zip(poly.vars, powers, strict=True) for _ in range(n)],
+            )
+            for powers, c in poly.terms()
+        )
+        return reduce(partial(self._step, add), terms)
 
     def _quotient(self, value: Rat) -> Register:
         """In factors, on which balls swell less."""
         (top, above), (bottom, below) = value.num.factors(), value.den.factors()
-        scale = arb(top / bottom)
         upper, lower = (
-            self._product([self._sum(p) for p, n in side for _ in range(n)]) if side else None
-            for side in (above, below)
+            [self._sum(p) for p, n in side for _ in range(n)] for side in (above, below)
         )
+        found = self._product(top / bottom, upper)
+        return self._step(truediv, found, self._product(1, lower)) if lower else found
 
-        def step(r: list[Any]) -> Any:
-            result = arb_series([scale]) if upper is None else r[upper] * scale
-            return result if lower is None else result / r[lower]
-
-        return self._add(value, step)
-
-    def _extension(self, extension: Extension) -> None:
+    def _extension(self, extension: Extension) -> Register:
         if not extension.free:
-            constant = numbers.ball(Rat(Poly.variable(extension)))
-            self._add(extension, lambda _: arb_series([constant]))
-            return
+            return self._constant(rat(extension))
         args = [self._quotient(arg) for arg in extension.args]
-        self._add(extension, lambda r: _applied(extension, [r[i] for i in args]))
+        return self._step(partial(_applied, extension), args[0], args[-1])
 
-    def __call__(self, series: Sequence[Sequence[Any]], length: int) -> list[Any]:
+    def __call__(self, series: Sequence[list[Any]], length: int) -> list[Any]:
         """The first `length` terms of each function along a curve. Raises ValueError at a singularity."""
         earlier, ctx.cap = ctx.cap, length
         try:
-            registers = [arb_series(list(coefficients)) for coefficients in series]
-            for step in self._steps:
-                registers.append(step(registers))
+            registers = [*map(arb_series, series), *self._constants[len(series) :]]
+            for place, operation, a, b in self._steps:
+                registers[place] = operation(registers[a], registers[b])
         except ZeroDivisionError:
             raise ValueError from None
         finally:
@@ -92,13 +93,13 @@ class Program:
         return [registers[i] for i in self._outputs]
 
 
-def _applied(extension: Extension, args: list[Any]) -> Any:
+def _applied(extension: Extension, first: Any, last: Any) -> Any:
     if isinstance(extension, Exp):
-        return args[0].exp()
-    logarithm = args[0].log() if isinstance(extension, Root) else (args[0] * args[0]).log() / 2
+        return first.exp()
+    logarithm = first.log() if isinstance(extension, Root) else (first * first).log() / 2
     if isinstance(extension, Log):
         return logarithm
-    return (logarithm / args[1] if isinstance(extension, Root) else logarithm * args[1]).exp()
+    return (logarithm / last if isinstance(extension, Root) else logarithm * last).exp()
 
 
 def coefficients(field: Program, state: Sequence[Any], order: int) -> list[list[Any]]:
@@ -110,7 +111,7 @@ def coefficients(field: Program, state: Sequence[Any], order: int) -> list[list[
     return series
 
 
-def sensitivities(jacobian: Program, series: Sequence[Sequence[Any]], order: int) -> list[Any]:
+def sensitivities(jacobian: Program, series: Sequence[list[Any]], order: int) -> list[Any]:
     """The derivatives of the coefficients below `order` in the initial state, as matrices."""
     size, entries = len(series), jacobian(series, order)
     along = [arb_mat(size, size, [entry[k] for entry in entries]) for k in range(order)]
