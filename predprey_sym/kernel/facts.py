@@ -120,15 +120,11 @@ class CyclesAround(Fact):
 
 @dataclass(frozen=True)
 class FewCycles(Fact):
-    """At most `count` periodic orbits surround `point`."""
+    """At most `count` periodic orbits surround `point`. If `attracting`, the innermost attracts."""
 
     point: Place
     count: int
-
-
-@dataclass(frozen=True)
-class UniqueCycle(Fact):
-    point: Place
+    attracting: bool
 
 
 @dataclass(frozen=True)

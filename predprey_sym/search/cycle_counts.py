@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,7 @@ from ..algebra.numbers import approximate
 from ..algebra.poly import NIL, UNIT, Rat, rat, total
 from ..kernel.facts import Place
 from ..kernel.orthant import Orthant
-from ..kernel.theorems.cycles import Annulus, Cherkas, ReturnMap, Ring, cleared
+from ..kernel.theorems.cycles import Cherkas, ReturnMap, Ring, cleared
 from ..kernel.theorems.dulac import divergence
 from ..kernel.theorems.links import Squeeze
 from ..kernel.theorems.points import no_other_inside
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 
 # Relative widths of a ring: the narrower gives more digits of the period, and needs a better guess.
 _WIDTHS = (1e-9, 1e-6)
-_DEGREES, _GRID = (4, 6, 8, 10), 36
+_DEGREES, _GRID = (4, 6, 9), 20
 # The weight of the divergence, and the exponents of the multiplier, that are tried.
 _WEIGHTS = ((-1, 0, 0), (-1, 0, -1), (-1, 1, 0), (-1, 1, 1), (-1, -1, 0), (-1, 0, 1))
 _LEAST_MARGIN = 1e-7
@@ -39,6 +38,10 @@ def _seen(space: Orthant, point: Place) -> list[Cycle]:
     from ..numeric.returns import cycles_round
 
     return cycles_round(flow_of(space.system), tuple(float(approximate(c)) for c in point))
+
+
+def seems_acyclic(space: Orthant, point: Place) -> bool:
+    return not _seen(space, point)
 
 
 @lru_cache(maxsize=50)
@@ -140,28 +143,23 @@ def _functions(
 
 
 @lru_cache(maxsize=50)
-def few_cycles(
-    space: Orthant, point: Place, most: int, cycle: Annulus | None = None
-) -> Cherkas | None:
-    """That no more than `most` cycles surround the only positive equilibrium."""
-    draft = Cherkas(point, UNIT, (NIL, NIL, NIL), (), (), most, cycle)
+def few_cycles(space: Orthant, point: Place) -> Cherkas | None:
+    """That no more cycles surround the only positive equilibrium than simulation shows."""
     numeric = all(v in space.inside for f in space.field for v in f.vars)
     if not numeric or not no_other_inside(space, point).is_met(BRIEF):
         return None
-    # No function passes the test at a pole, or shows fewer cycles than there are.
-    if not space.everywhere(space.smooth_up_to(space.indices)) or len(_seen(space, point)) > most:
-        return None
-    if (found := _box(space)) is None:
+    # No function passes the test at a pole.
+    if not space.everywhere(space.smooth_up_to(space.indices)) or not (found := _box(space)):
         return None
     highs, chain = found
-    draft = replace(draft, box=tuple((NIL, high) for high in highs), chain=chain)
+    box, most = tuple((NIL, high) for high in highs), len(_seen(space, point))
     x, y = space.inside
     for degree in _DEGREES:
         for function, weights in _functions(space, highs, degree):
             count = most_sign_changes(
                 substitute(function, {x: point[0]}).num, y, point[1], highs[1]
             )
-            proposal = replace(draft, function=function, weights=weights, count=count or 0)
+            proposal = Cherkas(point, function, weights, box, chain, count or 0)
             if count is not None and count <= most and verified(proposal, space):
                 return proposal
     return None

@@ -6,7 +6,7 @@ bounded by the inequality of the means.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from ..algebra import numbers
@@ -14,7 +14,7 @@ from ..algebra.decide import GLANCE, solve
 from ..algebra.extensions import diff, substitute
 from ..algebra.matrices import dot, nullspace
 from ..algebra.points import value_at
-from ..algebra.poly import NEG, NIL, POS, UNIT, ZERO, Rat
+from ..algebra.poly import NEG, NIL, POS, UNIT, ZERO, Rat, total
 from ..kernel.facts import Place
 from ..kernel.orthant import Orthant
 from .bounds import terms_of
@@ -61,45 +61,58 @@ class FlowGraph:
     def _spread(self, shape: Rat) -> int:
         return len(shape.free & {*self.space.inside})
 
+    def _is_mixed(self, row: Sequence[Rat]) -> bool:
+        return {POS, NEG} <= {*map(self._sign, row)}
+
+    def _level(self, shape: Rat) -> Rat:
+        """The value at the equilibrium; zero if there is none."""
+        with suppress(ZeroDivisionError):
+            return substitute(shape, dict(zip(self.space.inside, self.point, strict=True)))
+        return NIL
+
+    def _logarithms(self, shapes: Iterable[Rat]) -> dict[Rat, list[Rat]]:
+        """For each factor of these shapes, the row of its logarithm in the sum of their weighted logarithms."""
+        found: dict[Rat, list[Rat]] = {}
+        for shape in shapes:
+            for side, poly in ((-1, shape.num), (1, shape.den)):
+                for factor, n in poly.factors()[1]:
+                    earlier = found.get(Rat(factor), [NIL] * self.space.system.size)
+                    scale = self._level(shape) * n * side
+                    found[Rat(factor)] = [
+                        a + b * scale for a, b in zip(earlier, self.rows[shape], strict=True)
+                    ]
+        return found
+
     def weights(self) -> Iterator[list[Rat]]:
-        size, signs = self.space.system.size, {POS, NEG}
-        mixed = [
-            s
-            for s, row in self.rows.items()
-            if self._spread(s) and signs <= {*map(self._sign, row)}
+        """Terms in several states cancel if they can; then the flows round each cycle balance; then the rest cancel."""
+        size, joint = self.space.system.size, [s for s in self.rows if self._spread(s) > 1]
+        single = (row for shape, row in self.rows.items() if self._spread(shape) == 1)
+        rows = [
+            *(self.rows[shape] for shape in joint),
+            *self._logarithms(s for s in joint if not self._is_mixed(self.rows[s])).values(),
+            *sorted(single, key=lambda row: sum(entry.size for entry in row)),
         ]
-        mixed.sort(
-            key=lambda shape: (
-                -self._spread(shape),
-                len(shape.den),
-                sum(e.size for e in self.rows[shape]),
-            )
-        )
         chosen = [[UNIT if j == i else NIL for j in range(size)] for i in self.passive]
-        for row in (self.rows[shape] for shape in mixed) if self.sample is not None else ():
+        for row in filter(self._is_mixed, rows) if self.sample is not None else ():
             free = nullspace(chosen, size)
             if len(free) > 1 and any(self._sign(dot(row, basis)) != ZERO for basis in free):
                 chosen.append(row)
         if len(chosen) > len(self.passive):
-            found = [sum(column, NIL) for column in zip(*nullspace(chosen, size), strict=True)]
+            found = [total(column) for column in zip(*nullspace(chosen, size), strict=True)]
             first = next(w for w in found if w)
             yield [w / first for w in found]
 
     def means(self, weights: Sequence[Rat]) -> tuple[tuple[Rat, Rat], ...]:
         """The negative terms in several states, and a ratio in one factor for each logarithm that they leave."""
-        there, found = dict(zip(self.space.inside, self.point, strict=True)), []
-        left: dict[Rat, Rat] = {}
-        for shape, row in self.rows.items():
-            with suppress(ZeroDivisionError):
-                level = substitute(shape, there)
-                weight = -dot(row, weights) * level
-                if self._spread(shape) > 1 and weight and self._sign(weight) == POS:
-                    found.append((weight, shape / level))
-                    for side, poly in ((1, shape.num), (-1, shape.den)):
-                        for factor, n in poly.factors()[1]:
-                            left[Rat(factor)] = left.get(Rat(factor), NIL) + weight * n * side
-        for base, excess in left.items():
+        joint = {
+            s: -dot(row, weights) * self._level(s)
+            for s, row in self.rows.items()
+            if self._spread(s) > 1
+        }
+        falling = [shape for shape, weight in joint.items() if self._sign(weight) == POS]
+        found = [(joint[shape], shape / self._level(shape)) for shape in falling]
+        for base, row in self._logarithms(falling).items():
+            excess, ratio = dot(row, weights), base / self._level(base)
             if (sign := self._sign(excess)) != ZERO:
-                ratio = base / substitute(base, there)
                 found.append((excess, 1 / ratio) if sign == POS else (-excess, ratio))
         return tuple(found)

@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import partial
 
 from ..algebra.basins import entered_basin
-from ..algebra.decide import BRIEF, FULL, GLANCE, implies, impossible
-from ..algebra.formula import FALSE, TRUE, Formula, any_of, positive, zero
+from ..algebra.decide import BRIEF, FULL, GLANCE, implies, impossible, solve
+from ..algebra.formula import FALSE, TRUE, Formula, positive, zero
 from ..algebra.poly import ANY, POS, ZERO, Rat, rat
 from ..errors import OutOfReach
 from ..kernel.cases import Case, places_on
@@ -42,8 +42,8 @@ from .planar import (
     cycle_around,
     dulac_attraction,
     no_cycles,
+    one_cycle_at_most,
     persistence,
-    unique_cycle,
 )
 from .recurrences import oscillation, rival_cycle
 from .rest_points import exact_places, rest_points
@@ -187,7 +187,11 @@ class _Finder:
         """What each comparison of an upper or a lower limit would have hold on the limit set."""
         for part in (p for n in node.walk() if n.op == "compare" for p in comparisons(n)):
             for form in turned(part) if part.text != "!=" else ():
-                is_bound = form.args[0].is_call(*LIMITS) and not form.args[0].is_call("limit")
+                # The limit of a single state has searches of its own.
+                term = form.args[0]
+                is_bound = term.is_call(*LIMITS) and not (
+                    term.text == "limit" and term.args[0].op == "at"
+                )
                 if is_bound and (level := eventual(self.case.meaning(), form)) is not None:
                     yield level, SIGNS.get(form.text, ZERO)
 
@@ -195,8 +199,15 @@ class _Finder:
         space, effort = orthant(self.system, self.given), GLANCE if self.quick else BRIEF
         stated = self._limit_bounds(self.case.implication.conclusion)
         hints = [link for bound in stated for link in squeezes_for(space, *bound)]
-        if self._where(lambda s: limit_bound(s, level, signs, hints, effort), TRUE) is TRUE:
+        search = partial(limit_bound, level=level, signs=signs, hints=hints, effort=effort)
+        if self._where(search, TRUE) is TRUE:
             return
+        for link in squeezes_for(space, level, signs):
+            # A lower bound is often stated whether or not it is positive, and is plain where it is not.
+            sides = positive(link.level), ~positive(link.level)
+            is_free = {*sides[0].free} <= self.system.unknown_constants and sides[0].free
+            if not link.upper and is_free and FALSE not in [self._where(search, s) for s in sides]:
+                return
         if signs == POS and level in map(rat, self.system.states):
             self.persistent(call("persistent"))
         if signs != ZERO:
@@ -263,7 +274,7 @@ class _Finder:
 
     def _attracting(self, site: Site) -> Formula:
         linear = site.within.spectrum
-        guards = [TRUE] if impossible(self.given & linear.growing.surely) else []
+        guards = [TRUE] if solve(self.given & linear.growing.surely, BRIEF).point is None else []
         found = self._where(lambda s: self._attraction(s, site, BRIEF), *guards, linear.stable)
         if found is FALSE and not self._ringed(site, 1):
             self._divided(lambda s: dulac_attraction(s, site), site, [*guards, linear.stable][0])
@@ -303,16 +314,18 @@ class _Finder:
         site, counts = self.case.sites[node.args[0].text], node.text != "limit_cycle"
         if self._where(partial(verified, OnAxis(site.coordinates)), TRUE) is TRUE:
             return
-        linear, search = site.within.spectrum, unique_cycle if counts else cycle_around
-        holds = self._where(lambda space: search(space, site), linear.repelling, TRUE)
+        linear = site.within.spectrum
+        holds = self._where(partial(cycle_around, site=site), linear.repelling, TRUE)
         covered = holds is not FALSE and impossible(self.given & ~holds, GLANCE)
-        most = _MOST_CYCLES if counts else 1
-        if (not covered or node.text == "period") and self._ringed(site, most):
-            for point in exact_places(site) if counts and not covered else ():
-                self._where(partial(few_cycles, point=point, most=most), TRUE)
-            return
-        if holds is FALSE and node.text == "cycles":
-            self._where(lambda space: cycle_around(space, site), linear.repelling)
+        alone = (
+            counts
+            and self._where(partial(one_cycle_at_most, site=site), linear.repelling) is not FALSE
+        )
+        if not covered or (counts and not alone) or node.text == "period":
+            covered |= self._ringed(site, _MOST_CYCLES if counts else 1)
+        if covered and counts and not alone and not self.quick:
+            for point in exact_places(site):
+                self._where(partial(few_cycles, point=point), TRUE)
         if not covered:
             guards = [TRUE] * (holds is FALSE) + [~linear.repelling, linear.stable]
             if self._where(partial(self._acyclic, site=site), *guards) is FALSE:
@@ -355,11 +368,14 @@ class _Finder:
                 stable = site.within.spectrum.stable & site.smooth
                 places = [where & stable.subs(solved) for where, solved in places_on(site)]
                 if not all(impossible(self.given & place, GLANCE) for place in places):
-                    is_sure = not self.quick and implies(self.given, any_of(places), GLANCE)
-                    search = partial(
-                        self._attraction, site=site, effort=BRIEF if is_sure else GLANCE
-                    )
-                    self._where(search, stable, face=site.pattern)
+                    search = partial(self._attraction, site=site, effort=GLANCE)
+                    if self._where(search, stable, face=site.pattern) is FALSE and not self.quick:
+                        search = partial(lyapunov_attraction, site=site, effort=BRIEF)
+                        self._where(search, stable, face=site.pattern)
+                    if not self.quick and site.absent and site.explicit:
+                        # A Lyapunov function often serves at the threshold too.
+                        search = partial(lyapunov_attraction, site=site, effort=BRIEF)
+                        self._where(search, ~site.within.spectrum.growing.maybe, face=site.pattern)
 
 
 _SEARCHES: dict[str, Callable[[_Finder, Node], None]] = {

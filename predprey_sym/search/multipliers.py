@@ -42,14 +42,17 @@ def as_gause(space: Orthant) -> GauseForm | None:
 
 
 def gause_floors(space: Orthant, form: GauseForm) -> Levels:
-    """Where the response vanishes, the prey rises whatever the predator does."""
-    x = space.inside[form.prey]
-    lines = (f.coefficients(x) for f, _ in form.response.num.factors()[1] if f.degree(x) == 1)
-    levels = (
-        ((form.prey, Rat(-rest, slope)),) for rest, slope in lines if Rat(rest, slope).signs == ANY
-    )
-    held = (f for f in levels if all(o.is_met(BRIEF) for o in has_bounds(space, (), f)))
-    return next(held, ())
+    """The prey may be unable to turn below a root of the response, or of its own growth (an Allee threshold)."""
+    x, found = space.inside[form.prey], []
+    for factor, _ in (*form.response.num.factors()[1], *form.isocline.num.factors()[1]):
+        if factor.degree(x) == 1:
+            rest, slope = factor.coefficients(x)
+            floor = form.prey, Rat(-rest, slope)
+            if floor[1].signs & POS and all(
+                o.is_met(BRIEF) for o in has_bounds(space, (), (floor,))
+            ):
+                found.append(floor)
+    return tuple(found)
 
 
 def _with_solved_exponents(

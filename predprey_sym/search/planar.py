@@ -16,7 +16,7 @@ from ..kernel.theorems.persistence import ButlerMcGehee, GrowsWhenRare, Poincare
 from ..kernel.theorems.positivity import Positivity
 from ..kernel.theorems.theorem import Theorem
 from .bounds import boundedness, ceilings
-from .cycle_counts import few_cycles
+from .cycle_counts import few_cycles, seems_acyclic
 from .multipliers import as_gause, dulac, gause_floors
 from .rest_points import exact_places, rest_points
 from .trying import promising, verified
@@ -38,7 +38,8 @@ def no_cycles(
     """That no positive solution is periodic."""
     found = dulac(space, site, supplied)
     for point in exact_places(site) if site and hard and space.system.size == 2 else ():
-        found = found or few_cycles(space, point, 0)
+        if not found and seems_acyclic(space, point):
+            found = few_cycles(space, point)
     return found
 
 
@@ -79,13 +80,9 @@ def cycle_around(space: Orthant, site: Site) -> Annulus | None:
 
 
 @lru_cache(maxsize=200)
-def unique_cycle(space: Orthant, site: Site) -> Theorem | None:
-    cycle = cycle_around(space, site)
-    form = as_gause(space) if cycle else None
-    found: Theorem | None = None
-    if cycle and form and form.prey in ceilings(space):
-        capacity, floors = ceilings(space)[form.prey], gause_floors(space, form)
-        found = verified(KuangFreedman(cycle, form.prey, capacity, floors), space, FULL, FULL)
-    for point in exact_places(site) if cycle else ():
-        found = found or few_cycles(space, point, 1, cycle)
-    return found
+def one_cycle_at_most(space: Orthant, site: Site) -> Theorem | None:
+    form = as_gause(space) if space.system.size == 2 and all(site.coordinates) else None
+    if form is None or form.prey not in ceilings(space):
+        return None
+    capacity, floors = ceilings(space)[form.prey], gause_floors(space, form)
+    return verified(KuangFreedman(site.coordinates, form.prey, capacity, floors), space, FULL, FULL)

@@ -32,7 +32,6 @@ from ..facts import (
     Persistent,
     Place,
     Restless,
-    UniqueCycle,
     all_bounded,
 )
 from ..local import local
@@ -191,7 +190,6 @@ class Cherkas(Theorem):
     box: tuple[tuple[Rat, Rat], ...]
     chain: tuple[Squeeze, ...]
     count: int
-    cycle: Annulus | None = None
     result, spare = "a bound on the number of cycles", "chain"
 
     def test(self, space: Orthant) -> Rat:
@@ -223,21 +221,19 @@ class Cherkas(Theorem):
         upward = substitute(self.function, {x: self.point[0]})
         changes = most_sign_changes(upward.num, y, self.point[1], self.box[1][1])
         yield plainly("count", changes is not None and changes <= self.count)
-        if self.cycle:
-            yield shown("cycle", space, self.cycle, CycleAround(self.cycle.point))
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
         if not self.count:
             return [NoPeriodicOrbit(), NoLimitCycle()]
-        found: list[Fact] = [FewCycles(self.point, self.count)]
-        if self.cycle and self.count == 1:
-            # The equilibrium repels, so the one cycle, which is hyperbolic, attracts.
-            found += [CycleAround(self.cycle.point), UniqueCycle(self.cycle.point)]
-        return found
+        return [FewCycles(self.point, self.count, self._repels(space))]
+
+    def _repels(self, space: Orthant) -> bool:
+        """Then the innermost cycle, which is hyperbolic, attracts."""
+        return site_of(space, self.point).spectrum.repelling is TRUE
 
     def statement(self, space: Orthant) -> Line:
-        if self.cycle and self.count == 1:
-            return Line("exactly one limit cycle surrounds {E}, and it attracts.")
+        if self.count == 1 and self._repels(space):
+            return Line("at most one cycle surrounds {E}, and it attracts.")
         if self.count:
             return Line(f"the number of cycles round {{E}} is at most {self.count}.")
         return Line("no positive solution is periodic.")

@@ -21,7 +21,7 @@ from ...algebra.formula import (
     zero,
 )
 from ...algebra.matrices import determinant, dot
-from ...algebra.poly import NEG, NONNEG, NONPOS, POS, UNIT, Rat, Var, flip, total
+from ...algebra.poly import NEG, NONNEG, NONPOS, NONZERO, POS, UNIT, Rat, Var, flip, total
 from ..facts import (
     Fact,
     KeepsArea,
@@ -72,7 +72,7 @@ Levels = tuple[tuple[int, Rat], ...]
 
 
 def has_bounds(space: Orthant, ceilings: Levels, floors: Levels) -> Iterator[Obligation]:
-    """That a state falls above its ceiling and rises up to its floor, so that no cycle is found there."""
+    """That a state falls above its ceiling and never rests up to its floor, so that no cycle is found there."""
     for state, level in ceilings:
         yield constant_in("ceiling", space, level)
         above = space.region & positive(space.x[state] - level)
@@ -80,7 +80,7 @@ def has_bounds(space: Orthant, ceilings: Levels, floors: Levels) -> Iterator[Obl
     for state, level in floors:
         yield constant_in("floor", space, level)
         below = space.region & atom(space.x[state] - level, NONPOS)
-        yield signed("floor", below, POS, space.field[state])
+        yield signed("floor", below, NONZERO, space.field[state])
 
 
 def within(space: Orthant, ceilings: Levels, floors: Levels) -> Formula:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...algebra.extensions import diff
 from ...algebra.formula import (
+    TRUE,
     nonzero,
     positive,
 )
@@ -16,15 +17,14 @@ from ...algebra.matrices import common_denominator
 from ...algebra.poly import NONPOS, UNIT, Rat, rat
 from ...errors import OutOfReach
 from ..facts import (
-    CycleAround,
     Fact,
-    Restless,
-    UniqueCycle,
+    FewCycles,
+    Place,
 )
 from ..orthant import Orthant
-from .cycles import Annulus
 from .dulac import Levels, bound_steps, has_bounds, within
-from .points import site_of
+from .points import rests, site_of
+from .positivity import stays_positive
 from .theorem import (
     Line,
     Obligation,
@@ -33,7 +33,7 @@ from .theorem import (
     Theorem,
     always,
     letter,
-    shown,
+    plainly,
     signed,
 )
 
@@ -75,26 +75,28 @@ def gause_form(space: Orthant, prey: int) -> GauseForm | None:
 
 @dataclass(frozen=True)
 class KuangFreedman(Theorem):
-    """A Gause model has one cycle, which attracts, if p*F'/h never increases (Math. Biosci. 88, 1988).
+    """A Gause model has at most one cycle, which attracts, if p*F'/h never increases (Math. Biosci. 88, 1988).
 
     The hypotheses are those of Zhang's theorem on Lienard's equation, which they apply.
     """
 
-    title, result = "the theorem of Kuang and Freedman (1988)", "unique_limit_cycle({E})"
-    in_words = "exactly one limit cycle surrounds {E}, and it attracts."
-    cycle: Annulus
+    title, result = "the theorem of Kuang and Freedman (1988)", "cycles({E}) <= 1"
+    in_words = "at most one cycle surrounds {E}, and it attracts."
+    point: Place
     prey: int
     capacity: Rat
     floors: Levels = ()
 
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
-        point, x = self.cycle.point, space.inside[self.prey]
-        yield shown("cycle", space, self.cycle, CycleAround(point))
+        point, x = self.point, space.inside[self.prey]
+        yield plainly("planar", space.system.size == 2 and space.system.domain is TRUE)
+        yield stays_positive(space)
+        yield from rests(space, point)
         form, ceilings = gause_form(space, self.prey), ((self.prey, self.capacity),)
         if form is None or any(state != self.prey for state, _ in self.floors):
             raise OutOfReach("the model is not of Gause's form")
         yield from has_bounds(space, ceilings, self.floors)
-        yield always("shape", space.given, site_of(space, point).spectrum.repelling, hard=True)
+        yield always("repels", space.given, site_of(space, point).spectrum.repelling, hard=True)
         strip, gap = within(space, ceilings, self.floors), rat(x) - point[self.prey]
         regular = space.analytic(*form[1:]) & positive(form.clock * form.response)
         yield always("shape", strip, regular & nonzero(form.clock), hard=True)
@@ -105,7 +107,7 @@ class KuangFreedman(Theorem):
         yield signed("monotone", strip & nonzero(gap), NONPOS, slope, hard=True)
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
-        return [UniqueCycle(self.cycle.point), CycleAround(self.cycle.point), Restless()]
+        return [FewCycles(self.point, 1, attracting=True)]
 
     def steps(self, space: Orthant) -> Iterator[Line]:
         form = gause_form(space, self.prey)
@@ -132,4 +134,6 @@ class KuangFreedman(Theorem):
         )  # fmt: skip
         (falls,) = self.checked(space, "monotone")
         yield Line("There, on either side of {E}, its derivative in {} is", x, shows=falls)
-        yield Line("By the theorem of Kuang and Freedman (1988), the cycle is unique and attracts.")
+        yield Line(
+            "By the theorem of Kuang and Freedman (1988), there is at most one cycle, and it attracts."
+        )

@@ -17,7 +17,6 @@ from ..facts import (
     FewCycles,
     NoCycleAround,
     NoLimitCycle,
-    UniqueCycle,
 )
 from ..sites import Site
 from .counting import against_number
@@ -27,7 +26,7 @@ from .word import Argument, Piece, Predicate, Term, Topic, either
 if TYPE_CHECKING:
     from ..meaning import Meaning
 
-F = TypeVar("F", CycleAround, CyclesAround, FewCycles, NoCycleAround, UniqueCycle)
+F = TypeVar("F", CycleAround, CyclesAround, FewCycles, NoCycleAround)
 # The most that `cycles` counts to, unless it is compared with a number.
 _MOST_COUNTED = 4
 
@@ -61,7 +60,6 @@ def _at_least(at: Meaning, site: Site, number: int) -> Truth:
     reached = [guard for guard, f in _about(at, CyclesAround, site) if len(f.periods) >= number]
     reached += [guard for guard, _ in _about(at, CycleAround, site) if number == 1]
     fewer = [guard for guard, fact in _about(at, FewCycles, site) if fact.count < number]
-    fewer += [guard for guard, _ in _about(at, UniqueCycle, site) if number > 1]
     return Truth(any_of(reached), ~(any_of(fewer) | _no_cycle(at, site)))
 
 
@@ -78,8 +76,11 @@ def _limit_cycle(at: Meaning, node: Node) -> Evidence:
 
 def _unique_limit_cycle(at: Meaning, node: Node) -> Evidence:
     site = at.site(node)
-    holds = any_of(guard for guard, _ in _about(at, UniqueCycle, site))
-    return Evidence(holds, ~_at_least(at, site, 1).maybe | _at_least(at, site, 2).surely)
+    one = _at_least(at, site, 1)
+    alone = any_of(
+        g for g, fact in _about(at, FewCycles, site) if fact.count == 1 and fact.attracting
+    )
+    return Evidence(one.surely & alone, ~one.maybe | _at_least(at, site, 2).surely)
 
 
 def _cycles(at: Meaning, node: Node) -> list[Piece]:
