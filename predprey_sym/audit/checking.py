@@ -29,6 +29,7 @@ from .corrections.candidates import (
 )
 from .finding import Finding
 from .phrasing import constant_node
+from .progress import progress
 from .prover import Prover
 from .results import Outcome
 from .saved_proofs import proof_as_json
@@ -208,6 +209,8 @@ def _stages(
         yield (outcome := replace(outcome, border=border_of(finding.cases)))
     if not corrections:
         return
+    for sentence in progress(claim, finding) if finding.verdict in (SUPPORTED, UNDECIDED) else ():
+        yield (outcome := replace(outcome, reason=f"{outcome.reason} {sentence}"))
     if finding.verdict is REFUTED and (
         nearest := Corrector(claim, witness, off_thin_set).nearest()
     ):

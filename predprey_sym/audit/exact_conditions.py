@@ -34,7 +34,7 @@ def _context(case: Case) -> Formula:
     return case.lowered.premise.maybe & case.off_border
 
 
-def _phrased(case: Case, formula: Formula, longest: int = _LARGEST) -> Node | None:
+def phrased(case: Case, formula: Formula, longest: int = _LARGEST) -> Node | None:
     context = _context(case)
     if any(isinstance(var, Deferred) for var in formula.vars):
         formula = written_out(formula)
@@ -90,7 +90,7 @@ def bounding_conditions(claim: Claim, node: Node, longest: int) -> tuple[Node | 
         for c, t in zip(cases, truths, strict=True)
     )
     found = _joined(
-        cases, [_phrased(c, t.surely, longest) for c, t in zip(cases, truths, strict=True)]
+        cases, [phrased(c, t.surely, longest) for c, t in zip(cases, truths, strict=True)]
     )
     return (found, None) if exact else (None, None if found == FALSE_NODE else found)
 
@@ -103,7 +103,7 @@ def likely_condition(claim: Claim, node: Node) -> Node | None:
     ):
         return None
     return _joined(
-        cases, [_phrased(case, _suggested(case, claim.spec.expand(node))) for case in cases]
+        cases, [phrased(case, _suggested(case, claim.spec.expand(node))) for case in cases]
     )
 
 
@@ -128,5 +128,5 @@ def sufficient_conditions(claim: Claim, node: Node) -> Iterator[Node]:
         with suppress(ZeroDivisionError, OutOfReach):
             site = cases[0].sites[node.args[0].text]
             condition = all_of(self_limiting(site))
-            if condition not in (TRUE, FALSE) and (phrased := _phrased(cases[0], condition)):
-                yield phrased
+            if condition not in (TRUE, FALSE) and (found := phrased(cases[0], condition)):
+                yield found

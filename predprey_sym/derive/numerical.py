@@ -22,7 +22,7 @@ from ..kernel.theorems.theorem import establish
 from ..language.decimals import decimal
 from ..language.syntax import Node, call, name
 from ..language.text import as_text
-from ..search.lemmas import centre_lemmas
+from ..search.first_integrals import centre_lemmas
 from .records import SADDLES, SINKS, SOURCES, Kind, Numbers
 
 DIGITS, _PRECISE_DIGITS = 10, 25

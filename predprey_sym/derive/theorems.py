@@ -14,10 +14,12 @@ from ..audit.written.claims import written_proof
 from ..audit.written.lemmas import certificates, with_premises
 from ..errors import OutOfReach
 from ..kernel.proofs import Proof
+from ..kernel.words import PERSISTENCE
 from ..language.records import Claim, Spec
 from ..language.remarks import Certificate, say
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, call, conjunction, name, unnamed
 from .authoring import authored, invasion_ratios, restating
+from .conjectures import cycle_counts, ultimate_bounds
 from .degeneracies import isolated_points
 from .details import details, is_special
 from .events import events
@@ -27,6 +29,8 @@ from .stability_steps import stability_steps
 from .vouching import about, proof_of
 
 _LONGEST, _LONGEST_PROPOSITION = 40, 70
+# Beyond this many states, the faces of the boundary are too many to go through unasked.
+_MOST_STATES = 4
 
 
 @dataclass(frozen=True)
@@ -82,10 +86,10 @@ class _Poser:
             as_lemma=found.as_lemma and self._in_authors_terms(found.as_lemma),
         )
 
-    def first_proved(self, statements: Iterable[Node]) -> Iterator[Theorem]:
+    def first_proved(self, statements: Iterable[Node], quick: bool = True) -> Iterator[Theorem]:
         with suppress(OutOfReach):
             for statement in statements:
-                if (finding := proof_of(self.claim, statement)) and finding.proof:
+                if (finding := proof_of(self.claim, statement, quick)) and finding.proof:
                     shown = statement
                     if statement.op == "if":
                         shown = under(self.restated(statement.args[1]), statement.args[0])
@@ -111,8 +115,10 @@ def of_model(spec: Spec, request: Request) -> Iterator[Theorem]:
     claim = poser.claim
     for word in ("positive", "bounded"):
         yield from poser.first_proved([call(word), Node("not", (call(word),))])
-    if len(spec.states) == 2:
-        yield from poser.first_proved(_conditional(claim, call("persistent")))
+    yield from poser.first_proved(ultimate_bounds(spec))
+    if len(spec.states) <= _MOST_STATES:
+        lasting = (s for word in PERSISTENCE[::-1] for s in _conditional(claim, call(word)))
+        yield from poser.first_proved(lasting)
 
 
 def _global_stability(claim: Claim, entry: Entry) -> Iterator[Node]:
@@ -140,7 +146,14 @@ def _of_equilibrium(poser: _Poser, entry: Entry) -> Iterator[Theorem]:
         )
     if entry.stable not in (None, FALSE_NODE) and not entry.family and simple:
         yield from poser.first_proved(_global_stability(claim, entry))
-    if planar and simple and entry.stable != TRUE_NODE and not any(site.absent for site in sites):
+    inside = planar and not any(site.absent for site in sites)
+    counted = (
+        [*poser.first_proved(cycle_counts(sites, label), quick=False)]
+        if inside and entry.numbers
+        else []
+    )
+    yield from counted
+    if inside and simple and entry.stable != TRUE_NODE and not counted:
         cycles = (call(word, label) for word in ("unique_limit_cycle", "limit_cycle"))
         yield from poser.first_proved(
             (

@@ -25,9 +25,9 @@ def about(spec: Spec, *entries: Entry) -> Claim:
     return Claim("", bare, None, None)
 
 
-def proof_of(claim: Claim, statement: Node) -> Finding | None:
+def proof_of(claim: Claim, statement: Node, quick: bool = True) -> Finding | None:
     with suppress(OutOfReach):
-        finding = Prover(claim.saying(statement), quick=True).decide()
+        finding = Prover(claim.saying(statement), quick).decide()
         return finding if finding.verdict is PROVED else None
     return None
 

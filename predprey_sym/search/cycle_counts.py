@@ -34,21 +34,17 @@ _WEIGHTS = ((-1, 0, 0), (-1, 0, -1), (-1, 1, 0), (-1, 1, 1), (-1, -1, 0), (-1, 0
 _LEAST_MARGIN = 1e-7
 
 
-def _seen(space: Orthant, point: Place) -> list[Cycle]:
+def cycles_seen(space: Orthant, point: Place) -> list[Cycle]:
     from ..numeric.returns import cycles_round
 
     return cycles_round(flow_of(space.system), tuple(float(approximate(c)) for c in point))
-
-
-def seems_acyclic(space: Orthant, point: Place) -> bool:
-    return not _seen(space, point)
 
 
 @lru_cache(maxsize=50)
 def return_map(space: Orthant, point: Place, most: int) -> ReturnMap | None:
     """Up to `most` cycles round a point."""
     found, rings = None, list[Ring]()
-    for cycle in _seen(space, point):
+    for cycle in cycles_seen(space, point):
         (x, y), time = cycle.place, exact(cycle.period)
         for width in _WIDTHS if len(rings) < most else ():
             half = width * (abs(y) or 1)
@@ -152,7 +148,7 @@ def few_cycles(space: Orthant, point: Place) -> Cherkas | None:
     if not space.everywhere(space.smooth_up_to(space.indices)) or not (found := _box(space)):
         return None
     highs, chain = found
-    box, most = tuple((NIL, high) for high in highs), len(_seen(space, point))
+    box, most = tuple((NIL, high) for high in highs), len(cycles_seen(space, point))
     x, y = space.inside
     for degree in _DEGREES:
         for function, weights in _functions(space, highs, degree):

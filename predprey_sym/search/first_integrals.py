@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import lru_cache
 
+from ..algebra.formula import FALSE, positive, zero
 from ..algebra.integration import integrate
 from ..algebra.matrices import common_denominator, linear_relations
 from ..algebra.poly import UNIT, Rat, rat
-from ..kernel.system import System
-from ..kernel.theorems.dulac import Multiplier, divergence
+from ..errors import OutOfReach
+from ..kernel.orthant import orthant
+from ..kernel.proofs import Lemma
+from ..kernel.sites import Site
+from ..kernel.system import Restricted, System
+from ..kernel.theorems.dulac import IntegratingFactor, Multiplier, divergence
+from .trying import verified
 
 
 def _separated(system: System, value: Rat) -> tuple[Rat, Rat] | None:
@@ -74,3 +81,26 @@ def separable_integral(system: System) -> tuple[Rat, Rat] | None:
         )
     )
     return across.value * scale, -along.value * scale
+
+
+def _solved_for(system: System) -> tuple[int, ...]:
+    return (*_solved_for(system.outer), system.index) if isinstance(system, Restricted) else ()
+
+
+def centre_lemmas(site: Site) -> list[Lemma]:
+    """An integrating factor, if the site may have imaginary eigenvalues in a plane."""
+    with suppress(OutOfReach):
+        near, whole = site.within, site.system
+        if near.system.size != 2 or near.absent:
+            return []
+        _, trace, det = near.spectrum.charpoly
+        multiplier = (
+            None if zero(trace) & positive(det) is FALSE else integrating_factor(near.system)
+        )
+        if multiplier is not None:
+            factor = verified(
+                IntegratingFactor(multiplier, _solved_for(near.system)),
+                orthant(whole, whole.assumed),
+            )
+            return [Lemma(factor)] if factor else []
+    return []

@@ -2,83 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from ..algebra.basins import entered_basin
-from ..algebra.decide import BRIEF, FULL, GLANCE, implies, impossible, solve
-from ..algebra.formula import FALSE, TRUE, Formula, positive, zero
-from ..algebra.poly import ANY, POS, ZERO, Rat, rat
+from ..algebra.decide import FULL, GLANCE, implies
+from ..algebra.formula import TRUE
 from ..errors import OutOfReach
-from ..kernel.cases import Case, places_on
+from ..kernel.cases import Case
 from ..kernel.facts import Solves
-from ..kernel.meaning import comparisons, turned
-from ..kernel.orthant import Orthant, orthant
-from ..kernel.proofs import UNNAMED, Basis, Lemma
-from ..kernel.rivals import rivalled
-from ..kernel.sites import Site, feasible_sites, how_many
-from ..kernel.system import Restricted, System
-from ..kernel.theorems.dulac import IntegratingFactor, Liouville, NothingToSurround, OnAxis
+from ..kernel.meaning import comparisons
+from ..kernel.orthant import orthant
+from ..kernel.proofs import Basis, Lemma
 from ..kernel.theorems.limit_sets import NoRestThere
 from ..kernel.theorems.positivity import LinearGrowth, Positivity, problem_of
 from ..kernel.theorems.solutions import Barrier, Basin
 from ..kernel.theorems.theorem import Theorem
 from ..kernel.words import BORDERED, LIMITS, PERSISTENCE, own_parts
-from ..kernel.words.flow import as_states, barrier, eventual, lasts, limit_by_formula, stated_limits
-from ..language.arithmetic import SIGNS, Undefined
-from ..language.syntax import Node, call
+from ..kernel.words.flow import barrier, lasts, stated_limits
+from ..language.arithmetic import Undefined
+from ..language.syntax import Node
+from . import for_cycles, for_fates
 from .bounds import boundedness
-from .chains import extinction, limit_bound, squeezed_attraction, squeezes_for, survival
 from .closed_forms import closed_form_lemmas
-from .cycle_counts import few_cycles, return_map
-from .escape import escape
-from .first_integrals import integrating_factor
-from .lyapunov import descents, lyapunov_attraction, supplied_lyapunov
-from .multipliers import dividing_conditions, dulac, monotone
-from .planar import (
-    beside_saddle,
-    cycle_around,
-    dulac_attraction,
-    no_cycles,
-    one_cycle_at_most,
-    persistence,
-)
-from .recurrences import oscillation, rival_cycle
-from .rest_points import exact_places, rest_points
+from .finder import Finder
+from .first_integrals import centre_lemmas
+from .recurrences import oscillation
+from .rest_points import rest_points
 from .trying import verified
-
-# The most cycles that are sought round one point, and the most ways to divide a case.
-_MOST_CYCLES, _MOST_DIVISIONS = 4, 4
-Search = Callable[[Orthant], Theorem | None]
 
 
 def _with(case: Case, *lemmas: Lemma) -> Case:
     return case.choosing(lemmas=tuple(dict.fromkeys([*case.choice.lemmas, *lemmas])))
-
-
-def _solved_for(system: System) -> tuple[int, ...]:
-    return (*_solved_for(system.outer), system.index) if isinstance(system, Restricted) else ()
-
-
-def centre_lemmas(site: Site) -> list[Lemma]:
-    """An integrating factor, if the site may have imaginary eigenvalues in a plane."""
-    with suppress(OutOfReach):
-        near, whole = site.within, site.system
-        if near.system.size != 2 or near.absent:
-            return []
-        _, trace, det = near.spectrum.charpoly
-        multiplier = (
-            None if zero(trace) & positive(det) is FALSE else integrating_factor(near.system)
-        )
-        if multiplier is not None:
-            factor = verified(
-                IntegratingFactor(multiplier, _solved_for(near.system)),
-                orthant(whole, whole.assumed),
-            )
-            return [Lemma(factor)] if factor else []
-    return []
 
 
 def with_model_lemmas(case: Case) -> Case:
@@ -104,10 +61,10 @@ def with_global_lemmas(case: Case, quick: bool) -> Case:
         (Basis.SETTING, implication.hypothesis),
         (Basis.HYPOTHESIS, implication.conclusion),
     ):
-        finder = _Finder(case, basis, quick)
+        finder = Finder(case, basis, quick)
         for part in dict.fromkeys(own_parts(node)):
             with suppress(OutOfReach, ZeroDivisionError, Undefined):
-                finder.seek(part)
+                _seek(finder, part)
         case = _with(case, *finder.lemmas)
     return case
 
@@ -134,255 +91,35 @@ def with_validated_limit(case: Case) -> Case | None:
     return _with(case, Lemma(found)) if found else None
 
 
-def offered(case: Case, node: Node | None) -> Rat | None:
-    """The value of a function that the user supplies, if all that it names is there."""
-    with suppress(OutOfReach, Undefined, ZeroDivisionError):
-        return case.meaning().real(case.system.spec.expand(node)) if node else None
-    return None
+def _barrier(finder: Finder, node: Node) -> None:
+    meaning = finder.case.meaning()
+    solved = {finder.system.spec.states[form.state] for _, form in meaning.known(Solves)}
+    later = {part.text for part in node.walk() if part.op == "at" and part.follows_solution}
+    if not later <= solved and (kept := barrier(meaning, node)):
+        finder.where(partial(verified, Barrier(kept.level, kept.signs, kept.regular)), TRUE)
 
 
-class _Finder:
-    def __init__(self, case: Case, basis: Basis, quick: bool) -> None:
-        self.case, self.system, self.basis, self.quick = case, case.system, basis, quick
-        self.given = case.given(basis)
-        self.lemmas: list[Lemma] = []
-        self.sought_attractors = False
-
-    def seek(self, node: Node) -> None:
-        if self.case.meaning().is_about_missing(node):
-            return
-        if node.op == "call" and node.text in _SEARCHES:
-            _SEARCHES[node.text](self, node)
-        elif node.op == "compare" and node.mentions(*LIMITS):
-            for level, signs in self._limit_bounds(node):
-                self._bound(level, signs)
-        elif node.op == "compare" and node.follows_solution:
-            for part in comparisons(node):
-                self._barrier(replace(part, text="==") if part.text == "!=" else part)
-
-    def _where(self, search: Search, *guards: Formula, face: str | None = None) -> Formula:
-        """The first guard under which the search succeeds."""
-        for guard in dict.fromkeys(guards):
-            draft = Lemma(Positivity(), guard, self.basis, face)
-            space = self.case.space(draft)
-            if not impossible(space.given, GLANCE) and (theorem := search(space)):
-                self.lemmas.append(replace(draft, theorem=theorem))
-                return guard
-        return FALSE
-
-    def _divided(self, search: Search, site: Site, guard: Formula) -> None:
-        """Search on each side of a condition, where no one certificate serves both."""
-        space = self.case.space(Lemma(Positivity(), guard, self.basis))
-        if not self.quick and self.system.size == 2 and self.system.parameters:
-            partly: list[Lemma] = []
-            for side in dividing_conditions(space, site)[:_MOST_DIVISIONS]:
-                earlier = len(self.lemmas)
-                if self._where(search, guard & side) is not FALSE:
-                    if self._where(search, guard & ~side) is not FALSE:
-                        return
-                    partly.append(self.lemmas.pop(earlier))
-            self.lemmas += partly
-
-    def _limit_bounds(self, node: Node) -> Iterator[tuple[Rat, int]]:
-        """What each comparison of an upper or a lower limit would have hold on the limit set."""
-        for part in (p for n in node.walk() if n.op == "compare" for p in comparisons(n)):
-            for form in turned(part) if part.text != "!=" else ():
-                # The limit of a single state has searches of its own.
-                term = form.args[0]
-                is_bound = term.is_call(*LIMITS) and not (
-                    term.text == "limit" and term.args[0].op == "at"
-                )
-                if is_bound and (level := eventual(self.case.meaning(), form)) is not None:
-                    yield level, SIGNS.get(form.text, ZERO)
-
-    def _bound(self, level: Rat, signs: int) -> None:
-        space, effort = orthant(self.system, self.given), GLANCE if self.quick else BRIEF
-        stated = self._limit_bounds(self.case.implication.conclusion)
-        hints = [link for bound in stated for link in squeezes_for(space, *bound)]
-        search = partial(limit_bound, level=level, signs=signs, hints=hints, effort=effort)
-        if self._where(search, TRUE) is TRUE:
-            return
-        for link in squeezes_for(space, level, signs):
-            # A lower bound is often stated whether or not it is positive, and is plain where it is not.
-            sides = positive(link.level), ~positive(link.level)
-            is_free = {*sides[0].free} <= self.system.unknown_constants and sides[0].free
-            if not link.upper and is_free and FALSE not in [self._where(search, s) for s in sides]:
-                return
-        if signs == POS and level in map(rat, self.system.states):
-            self.persistent(call("persistent"))
-        if signs != ZERO:
-            self._where(lambda s: limit_bound(s, level, ANY & ~signs, [], GLANCE), TRUE)
-        if not self.sought_attractors:
-            self._attractors()
-
-    def _barrier(self, node: Node) -> None:
-        meaning = self.case.meaning()
-        solved = {self.system.spec.states[form.state] for _, form in meaning.known(Solves)}
-        later = {part.text for part in node.walk() if part.op == "at" and part.follows_solution}
-        if not later <= solved and (kept := barrier(meaning, node)):
-            self._where(partial(verified, Barrier(kept.level, kept.signs, kept.regular)), TRUE)
-
-    def _attraction(self, space: Orthant, site: Site, effort: int) -> Theorem | None:
-        claim, system = self.case.implication.claim, self.system
-        function, multiplier = offered(self.case, claim.lyapunov), offered(self.case, claim.dulac)
-        found = supplied_lyapunov(space, site, function) if function else None
-        if found is None and multiplier:
-            found = dulac_attraction(space, site, multiplier)
-        hard = not self.quick and effort > GLANCE
-        # With numbers the equilibrium is algebraic, which Dulac's criterion minds less.
-        if found is None and not system.parameters and system.size == 2:
-            found = dulac_attraction(space, site, hard=hard)
-            if effort == GLANCE:
-                return found
-        found = found or lyapunov_attraction(space, site, GLANCE)
-        if self.quick and system.parameters and not site.explicit:
-            return found
-        found = found or dulac_attraction(space, site)
-        found = found or squeezed_attraction(space, site, GLANCE if self.quick else effort)
-        effort = GLANCE if self.quick or (not system.parameters and not site.explicit) else effort
-        return found or (lyapunov_attraction(space, site, effort) if effort > GLANCE else None)
-
-    def _trapping(self) -> Formula:
-        effort = GLANCE if self.quick else BRIEF
-        site = next((s for s in feasible_sites(self.system, UNNAMED) if all(s.coordinates)), None)
-        if site is None:
-            return FALSE
-        return self._where(
-            lambda space: next(descents(space, site, effort), None), TRUE, face=site.pattern
-        )
-
-    def positive(self, node: Node) -> None:
-        self._where(partial(verified, Positivity()), TRUE)
-
-    def bounded(self, node: Node) -> None:
-        if self._where(boundedness, TRUE) is FALSE:
-            self._trapping()
-            self._where(escape, TRUE)
-
-    def _persistence(self, space: Orthant, uniformly: bool) -> Theorem | None:
-        found = None if uniformly else persistence(space)
-        return found or survival(space, uniformly, GLANCE if self.quick else BRIEF)
-
-    def persistent(self, node: Node) -> None:
-        search = partial(self._persistence, uniformly=node.text == "permanent")
-        if self._where(search, TRUE, ~rivalled(self.system, None)[0]) is FALSE:
-            self._trapping()
-            if node.text == "permanent":
-                self._where(escape, TRUE)
-            if not self.sought_attractors and not self.quick:
-                self._attractors()
-
-    def _attracting(self, site: Site) -> Formula:
-        linear = site.within.spectrum
-        guards = [TRUE] if solve(self.given & linear.growing.surely, BRIEF).point is None else []
-        found = self._where(lambda s: self._attraction(s, site, BRIEF), *guards, linear.stable)
-        if found is FALSE and not self._ringed(site, 1):
-            self._divided(lambda s: dulac_attraction(s, site), site, [*guards, linear.stable][0])
-        return found
-
-    def _ringed(self, site: Site, most: int) -> bool:
-        """Seek cycles by validated integration."""
-        earlier = len(self.lemmas)
-        for point in exact_places(site) if self.system.size == 2 and not self.quick else ():
-            self._where(partial(return_map, point=point, most=most), TRUE)
-        return len(self.lemmas) > earlier
-
-    def globally_stable(self, node: Node) -> None:
-        site, earlier = self.case.sites[node.args[0].text], len(self.lemmas)
-        if self._attracting(site) is FALSE and self.system.size > 2 and not self.quick:
-            for point in exact_places(site):
-                self._where(partial(rival_cycle, point=point), TRUE)
-        self.lemmas += centre_lemmas(site) if len(self.lemmas) == earlier else []
-
-    def _acyclic(self, space: Orthant, site: Site | None) -> Theorem | None:
-        factor = integrating_factor(self.system)
-        if factor is not None and (found := verified(Liouville(IntegratingFactor(factor)), space)):
-            return found
-        multiplier = offered(self.case, self.case.implication.claim.dulac)
-        return (
-            (dulac(space, site, multiplier) if multiplier else None)
-            or (site and lyapunov_attraction(space, site, GLANCE))
-            or monotone(space)
-            or no_cycles(space, site, None, not self.quick)
-            or (next(beside_saddle(space, site), None) if site else None)
-        )
-
-    def cycles(self, node: Node) -> None:
-        if not node.args:
-            self._any_cycle()
-            return
-        site, counts = self.case.sites[node.args[0].text], node.text != "limit_cycle"
-        if self._where(partial(verified, OnAxis(site.coordinates)), TRUE) is TRUE:
-            return
-        linear = site.within.spectrum
-        holds = self._where(partial(cycle_around, site=site), linear.repelling, TRUE)
-        covered = holds is not FALSE and impossible(self.given & ~holds, GLANCE)
-        alone = (
-            counts
-            and self._where(partial(one_cycle_at_most, site=site), linear.repelling) is not FALSE
-        )
-        if not covered or (counts and not alone) or node.text == "period":
-            covered |= self._ringed(site, _MOST_CYCLES if counts else 1)
-        if covered and counts and not alone and not self.quick:
-            for point in exact_places(site):
-                self._where(partial(few_cycles, point=point), TRUE)
-        if not covered:
-            guards = [TRUE] * (holds is FALSE) + [~linear.repelling, linear.stable]
-            if self._where(partial(self._acyclic, site=site), *guards) is FALSE:
-                self._divided(partial(dulac, site=site), site, linear.stable)
-
-    def _any_cycle(self) -> None:
-        if self._where(partial(self._acyclic, site=None), TRUE) is TRUE or self.system.size != 2:
-            return
-        lacking = ~how_many(self.system, self.system.all_present, 1).maybe
-        self._where(partial(verified, NothingToSurround()), lacking)
-        for site in (s for s in feasible_sites(self.system, UNNAMED) if all(s.coordinates)):
-            linear, face = site.within.spectrum, site.pattern
-            self._ringed(site, 1)
-            self._where(partial(cycle_around, site=site), linear.repelling, face=face)
-            self._where(partial(self._acyclic, site=site), TRUE, ~linear.repelling, face=face)
-
-    def limit(self, node: Node) -> None:
-        meaning, settled = self.case.meaning(), as_states(node.args[0])
-        with suppress(OutOfReach):
-            if limit_by_formula(meaning, node) or len(meaning.known(Solves)) == self.system.size:
-                return
-            # The formula is there, and only the other states' existence is in doubt.
-            if self._where(boundedness, TRUE) is TRUE:
-                return
-        if "t" in settled.names:
-            return
-        if node.args[0].op == "at":
-            state = self.system.spec.states.index(node.args[0].text)
-            if self._where(lambda space: extinction(space, state), TRUE) is TRUE:
-                return
-        if not self.sought_attractors:
-            self._attractors()
-
-    def _attractors(self) -> None:
-        self.sought_attractors = True
-        for site in self.case.sites.values():
-            self._attracting(site)
-        for site in feasible_sites(self.system, UNNAMED):
-            with suppress(OutOfReach):
-                stable = site.within.spectrum.stable & site.smooth
-                places = [where & stable.subs(solved) for where, solved in places_on(site)]
-                if not all(impossible(self.given & place, GLANCE) for place in places):
-                    search = partial(self._attraction, site=site, effort=GLANCE)
-                    if self._where(search, stable, face=site.pattern) is FALSE and not self.quick:
-                        search = partial(lyapunov_attraction, site=site, effort=BRIEF)
-                        self._where(search, stable, face=site.pattern)
-                    if not self.quick and site.absent and site.explicit:
-                        # A Lyapunov function often serves at the threshold too.
-                        search = partial(lyapunov_attraction, site=site, effort=BRIEF)
-                        self._where(search, ~site.within.spectrum.growing.maybe, face=site.pattern)
+def _positive(finder: Finder, node: Node) -> None:
+    finder.where(partial(verified, Positivity()), TRUE)
 
 
-_SEARCHES: dict[str, Callable[[_Finder, Node], None]] = {
-    "positive": _Finder.positive,
-    "bounded": _Finder.bounded,
-    **dict.fromkeys(PERSISTENCE, _Finder.persistent),
-    "globally_stable": _Finder.globally_stable,
-    **dict.fromkeys(("limit_cycle", "unique_limit_cycle", "cycles", "period"), _Finder.cycles),
-    "limit": _Finder.limit,
+def _seek(finder: Finder, node: Node) -> None:
+    if finder.case.meaning().is_about_missing(node):
+        return
+    if node.op == "call" and node.text in _SEARCHES:
+        _SEARCHES[node.text](finder, node)
+    elif node.op == "compare" and node.mentions(*LIMITS):
+        for_fates.limit_bounds(finder, node)
+    elif node.op == "compare" and node.follows_solution:
+        for part in comparisons(node):
+            _barrier(finder, replace(part, text="==") if part.text == "!=" else part)
+
+
+_SEARCHES: dict[str, Callable[[Finder, Node], None]] = {
+    "positive": _positive,
+    "bounded": for_fates.bounded,
+    "globally_stable": for_fates.globally_stable,
+    "limit": for_fates.limit,
+    **dict.fromkeys(PERSISTENCE, for_fates.persistent),
+    **dict.fromkeys(("limit_cycle", "unique_limit_cycle", "cycles", "period"), for_cycles.cycles),
 }

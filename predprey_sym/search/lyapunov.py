@@ -20,6 +20,7 @@ from ..kernel.theorems.lyapunov import Descent, LaSalle
 from ..kernel.theorems.theorem import Theorem
 from .bounds import cancelling_weights, terms_of
 from .flow_graph import FlowGraph, passive_states
+from .pooling import pooled_descents
 from .trying import promising, verified
 
 Form = tuple[tuple[Rat, ...], ...]
@@ -141,6 +142,7 @@ def descents(space: Orthant, site: Site, effort: int) -> Iterator[Descent]:
         usable = all(w and implies(space.given, positive(w) & defined(w)) for w in live)
         if usable and (found := _volterra(space, plain, weights, effort)):
             yield found
+    yield from filter(None, (verified(d, space) for d in pooled_descents(space, point)))
 
 
 def _proposals(space: Orthant, site: Site, effort: int) -> Iterator[tuple[Descent, Sequence[Rat]]]:

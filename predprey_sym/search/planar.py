@@ -16,7 +16,7 @@ from ..kernel.theorems.persistence import ButlerMcGehee, GrowsWhenRare, Poincare
 from ..kernel.theorems.positivity import Positivity
 from ..kernel.theorems.theorem import Theorem
 from .bounds import boundedness, ceilings
-from .cycle_counts import few_cycles, seems_acyclic
+from .cycle_counts import cycles_seen, few_cycles
 from .multipliers import as_gause, dulac, gause_floors
 from .rest_points import exact_places, rest_points
 from .trying import promising, verified
@@ -38,7 +38,7 @@ def no_cycles(
     """That no positive solution is periodic."""
     found = dulac(space, site, supplied)
     for point in exact_places(site) if site and hard and space.system.size == 2 else ():
-        if not found and seems_acyclic(space, point):
+        if not found and not cycles_seen(space, point):
             found = few_cycles(space, point)
     return found
 

@@ -22,7 +22,7 @@ from ...kernel.theorems.positivity import Positivity, stays_positive
 from ...kernel.theorems.theorem import Theorem, establish
 from ...language.remarks import Certificate
 from ...language.syntax import TRUE_NODE, Node, call, compare, conjunction, name
-from ...search.lemmas import offered
+from ...search.finder import offered
 from ..borders import context_in_parameters, in_parameters
 from ..shown_numbers import exact_or_rounded
 from .lines import Writer

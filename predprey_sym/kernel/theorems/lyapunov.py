@@ -58,7 +58,9 @@ class Descent(Theorem):
     c*(1 - m) add up to nothing positive, as an arithmetic mean is at least the geometric one, and only the
     rest of V' needs a sign (Li and Shuai, J. Differential Equations 248, 2010).
 
-    V leaves out the `passive` states, each of which decays towards a function of the others.
+    V leaves out the `passive` states, each of which decays towards a function of the others. A
+    `pooled` state has no well: V has instead half the square of the gap in the total of all states.
+    The wells of `shallow` states do not keep them from zero.
     """
 
     title, result = "invariance of sublevel sets", "a Lyapunov function for {E}"
@@ -70,11 +72,17 @@ class Descent(Theorem):
     pinned: tuple[int, ...] = ()
     means: tuple[tuple[Rat, Rat], ...] = ()
     passive: tuple[int, ...] = ()
+    pooled: int | None = None
+    shallow: tuple[int, ...] = ()
+
+    @property
+    def _pool(self) -> list[int]:
+        return [] if self.pooled is None else [self.pooled]
 
     @property
     def may_vanish(self) -> list[int]:
         """The states that sublevel sets do not keep from zero."""
-        return sorted({*zeros_of(self.point), *self.passive})
+        return sorted({*zeros_of(self.point), *self.passive, *self.shallow, *self._pool})
 
     def gaps(self, space: Orthant) -> list[Rat]:
         return [x - c for x, c in zip(space.x, self.point, strict=True)]
@@ -84,7 +92,9 @@ class Descent(Theorem):
 
     def derivative(self, space: Orthant) -> Rat:
         """V', less the terms of the means."""
-        whole = _derivative(space, self.point, tuple(self.slopes(space)), self.shift)
+        excess = total(self.gaps(space)) if self._pool else NIL
+        slopes = tuple(slope + excess for slope in self.slopes(space))
+        whole = _derivative(space, self.point, slopes, self.shift)
         return whole - total(weight * (1 - ratio) for weight, ratio in self.means)
 
     def _follow(self, space: Orthant) -> Iterator[Obligation]:
@@ -113,12 +123,16 @@ class Descent(Theorem):
         zeros = self.may_vanish
         yield always("smooth", space.region_closed_at(zeros), space.smooth_up_to(zeros))
         yield from self._follow(space)
-        for i in (i for i in space.indices if i not in self.passive):
+        for i in self._pool:
+            yield plainly(
+                "pooled", i in space.indices and not self.slopes(space)[i] and not self.passive
+            )
+        for i in (i for i in space.indices if i not in (*self.passive, *self._pool)):
             x, slope, c = space.inside[i], self.slopes(space)[i], self.point[i]
             alone = slope.free.isdisjoint({*space.inside} - {x}) and is_rational_in(slope, [x])
             least = positive(slope * (rat(x) - c)) | zero(rat(x) - c)
             yield always("least", space.given, constant(alone) & space.analytic(slope) & least)
-            yield always("proper", space.given, _is_deep(slope, x, at_zero=bool(c)))
+            yield always("proper", space.given, _is_deep(slope, x, at_zero=i not in zeros))
         yield from self._average(space)
         derivative, gaps = self.derivative(space), self.gaps(space)
         if self.form:
@@ -133,7 +147,8 @@ class Descent(Theorem):
         live, form = self.pinned, self.form
         block = [[(form[i][j] + form[j][i]) / 2 for j in live] for i in live]
         apart = [gaps[i] for i in live]
-        yield plainly("form", dot(apart, [dot(row, apart) for row in block]) == derivative)
+        gap = dot(apart, [dot(row, apart) for row in block]) - derivative
+        yield always("form", space.given, vanishes_identically(gap, space.inside))
         yield always(
             "form", space.region, space.analytic(*(entry for row in block for entry in row))
         )
@@ -151,9 +166,11 @@ class Descent(Theorem):
 
     def steps(self, space: Orthant) -> Iterator[Line]:
         label = letter(space, "V")
-        yield Line("Let", shows=Related(label, "==", Sum(self.wells)))
+        excess = Sum((*space.x, *(-c for c in self.point if c)))
+        square = [Product(UNIT / 2, (excess, excess))] if self._pool else []
+        yield Line("Let", shows=Related(label, "==", Sum((*square, *self.wells))))
         yield Line(
-            "Each state contributes a term that is least at {E} and grows without bound away from it, so the sublevel sets are compact."
+            "Each term is least at {E}, and together they grow without bound away from it, so the sublevel sets are compact."
         )
         if self.passive:
             yield Line(
@@ -244,8 +261,9 @@ class LaSalle(Theorem):
             substitute(self.descent.derivative(space), closed)
         )
         flat &= all_of(zero(ratio - 1) for _, ratio in self.descent.means)
-        # What is pinned among positive states need not be on a face.
-        known = set() if zeros else {*self.descent.pinned}
+        # What is pinned among positive states need not be on a face, unless by a constant form.
+        form = [entry for row in self.descent.form for entry in row]
+        known = {*self.descent.pinned} if not zeros or (form and not space.moves(*form)) else set()
         while pending := [i for i in space.indices if i not in (*known, *self.descent.passive)]:
             stuck = flat & all_of(zero(gaps[i]) for i in sorted(known))
             speeds = [space.field[i] for i in sorted(known)]
