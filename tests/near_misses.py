@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from predprey_sym.kernel.facts import Lasting, Unbounded
 from predprey_sym.kernel.theorems.bounds import Ceiling, Envelope, Escape, Growth
-from predprey_sym.kernel.theorems.cycles import Annulus, KuangFreedman
+from predprey_sym.kernel.theorems.cycles import Annulus
+from predprey_sym.kernel.theorems.gause import KuangFreedman
 from predprey_sym.kernel.theorems.lyapunov import Descent, LaSalle
 from predprey_sym.kernel.theorems.positivity import LinearGrowth, Positivity
 from predprey_sym.kernel.theorems.solutions import Basin, ClosedForm

@@ -26,8 +26,9 @@ from predprey_sym.kernel.judge import PROVED, judge
 from predprey_sym.kernel.orthant import orthant
 from predprey_sym.kernel.proofs import Basis, Choice, Closure, Holds, Instance, Lemma, Proof
 from predprey_sym.kernel.system import system_of
-from predprey_sym.kernel.theorems.cycles import IntegratingFactor
-from predprey_sym.kernel.theorems.limit_sets import Extinction, NoRestThere, Squeeze
+from predprey_sym.kernel.theorems.dulac import IntegratingFactor
+from predprey_sym.kernel.theorems.limit_sets import Extinction, LimitBound, Link, NoRestThere
+from predprey_sym.kernel.theorems.links import Squeeze
 from predprey_sym.kernel.theorems.solutions import Barrier, ClosedForm
 from predprey_sym.kernel.theorems.theorem import Theorem, establish, unmet
 from predprey_sym.language.arithmetic import Arithmetic

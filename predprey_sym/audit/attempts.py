@@ -98,7 +98,7 @@ class Attempts:
         if follows_one and not self.quick and (found := self._by_limit_sets(case)):
             return found
         if has_global_parts(case):
-            case = with_global_lemmas(case, self.quick)
+            case = with_global_lemmas(case, self.quick, self.validates)
             if found := self._exactly(case, first):
                 return found
         exact, hard = case.lowered.counter.exact, not (self.quick or unwieldy) and depth < 2

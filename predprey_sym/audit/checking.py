@@ -36,7 +36,7 @@ from .saved_proofs import proof_as_json
 from .shown_numbers import named_values
 from .witness_choice import clearest, generic
 from .witnesses import Witness
-from .written.lemmas import certificates, with_premises
+from .written.lemmas import certificates, grounds, with_premises
 
 _ADVICE = "Try fixing some parameters with 'values', or narrowing the claim with 'assume'."
 
@@ -197,7 +197,7 @@ def _stages(
         yield (
             outcome := replace(
                 outcome,
-                evidence=tuple(witness.remarks()),
+                evidence=(*witness.remarks(), *grounds(witness.case)),
                 observations=seen,
                 failure=witness.failure(),
             )

@@ -142,7 +142,11 @@ class Prover:
         if bare not in directions:
             yield from opening_cases(bare, borders)
         elif bare.hypothesis.mentions(*GLOBAL_WORDS) or bare.hypothesis.follows_solution:
-            yield from (with_global_lemmas(c, self.quick) for c in argued if not c.choice.thorough)
+            yield from (
+                with_global_lemmas(c, self.quick, self.validates)
+                for c in argued
+                if not c.choice.thorough
+            )
 
     def _example(
         self, argument: Holds, argued: Sequence[Case], effort: int, borders: bool

@@ -5,8 +5,9 @@ from __future__ import annotations
 import pkgutil
 from dataclasses import fields, is_dataclass
 from enum import Enum
-from functools import cache
+from functools import cache, reduce
 from importlib import import_module
+from operator import or_
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -81,8 +82,9 @@ def _formula(data: Any, reader: Reader) -> Formula:
 
 def _read(hint: Any, data: Any, reader: Reader) -> Any:
     options = get_args(hint) if isinstance(hint, UnionType) else (hint,)
-    if data is None and NoneType in options:
-        return None
+    if NoneType in options:
+        rest = reduce(or_, (option for option in options if option is not NoneType))
+        return None if data is None else _read(rest, data, reader)
     if hint is Rat or hint is Var:
         return reader.value(data) if hint is Rat else reader.variable(data)
     if hint is Formula:

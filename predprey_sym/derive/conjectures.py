@@ -37,8 +37,9 @@ def ultimate_bounds(spec: Spec) -> Iterator[Node]:
 
 def cycle_counts(sites: Sequence[Site], label: Node) -> Iterator[Node]:
     """For one equilibrium of a planar model with numbers: the cycles that simulation shows round it."""
-    for site, point in [(site, point) for site in sites for point in exact_places(site)][:1]:
-        seen = cycles_seen(orthant(site.system, site.system.assumed), point)
+    places = [(site.system, point) for site in sites for point in exact_places(site)]
+    for system, point in places[:1]:
+        seen = cycles_seen(orthant(system, system.assumed), point)
         count = call("cycles", label), number(len(seen))
         if len(seen) == 1:
             period = compare(

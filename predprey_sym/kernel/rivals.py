@@ -90,7 +90,7 @@ def collapses(system: System) -> list[tuple[Formula, tuple[Rat, ...]]]:
         if any(present):
             lead = present.index(True)
             ratios = [
-                Var(f"way.{x.name}", POS if p else NONNEG)
+                Var(system.spec.fresh(f"u_{x.name}"), POS if p else NONNEG)
                 for x, p in zip(system.states, present, strict=True)
             ]
             way = [UNIT if i == lead else rat(u) for i, u in enumerate(ratios)]

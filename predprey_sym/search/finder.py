@@ -31,9 +31,10 @@ def offered(case: Case, node: Node | None) -> Rat | None:
 
 
 class Finder:
-    """`quick` passes over slow searches that seldom succeed."""
+    """`quick` passes over slow searches that seldom succeed; and over validated integration, unless it `validates`."""
 
-    def __init__(self, case: Case, basis: Basis, quick: bool) -> None:
+    def __init__(self, case: Case, basis: Basis, quick: bool, validates: bool) -> None:
+        self.integrates = validates or not quick
         self.case, self.system, self.basis, self.quick = case, case.system, basis, quick
         self.given, self.effort = case.given(basis), GLANCE if quick else BRIEF
         self.lemmas: list[Lemma] = []

@@ -27,7 +27,7 @@ _MOST_CYCLES = 4
 
 def ringed(finder: Finder, site: Site, most: int) -> bool:
     """Seek cycles by validated integration."""
-    points = exact_places(site) if finder.system.size == 2 and not finder.quick else ()
+    points = exact_places(site) if finder.system.size == 2 and finder.integrates else ()
     return TRUE in [finder.where(partial(return_map, point=p, most=most), TRUE) for p in points]
 
 
@@ -74,7 +74,7 @@ def cycles(finder: Finder, node: Node) -> None:
     )
     if not exists or uncounted or node.text == "period":
         exists |= ringed(finder, site, _MOST_CYCLES if counts else 1)
-    for point in exact_places(site) if exists and uncounted and not finder.quick else ():
+    for point in exact_places(site) if exists and uncounted and finder.integrates else ():
         finder.where(partial(few_cycles, point=point), TRUE)
     guards = [TRUE] * (holds is FALSE) + [~linear.repelling, linear.stable]
     if not exists and finder.where(partial(_acyclic, finder, site), *guards) is FALSE:

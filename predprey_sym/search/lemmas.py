@@ -53,15 +53,15 @@ def with_model_lemmas(case: Case) -> Case:
     return _with(case, *found)
 
 
-def with_global_lemmas(case: Case, quick: bool) -> Case:
-    """The case with certificates for its global words. `quick` passes over slow searches that seldom succeed."""
+def with_global_lemmas(case: Case, quick: bool, validates: bool) -> Case:
+    """The case with certificates for its global words. The flags are as for `Finder`."""
     implication = case.implication
     case = case.choosing(thorough=True)
     for basis, node in (
         (Basis.SETTING, implication.hypothesis),
         (Basis.HYPOTHESIS, implication.conclusion),
     ):
-        finder = Finder(case, basis, quick)
+        finder = Finder(case, basis, quick, validates)
         for part in dict.fromkeys(own_parts(node)):
             with suppress(OutOfReach, ZeroDivisionError, Undefined):
                 _seek(finder, part)

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 from ..algebra.decide import BRIEF, FULL, GLANCE, implies, solve
 from ..algebra.extensions import diff, is_rational_in, substitute
-from ..algebra.formula import Formula, all_of, atom, negative, positive
+from ..algebra.formula import Formula, all_of, atom, negative
 from ..algebra.matrices import common_denominator, dot, nullspace
-from ..algebra.poly import ANY, NIL, NONNEG, POS, UNIT, Rat, rat
+from ..algebra.poly import NIL, NONNEG, POS, UNIT, Rat, rat
 from ..kernel.orthant import Orthant
 from ..kernel.sites import Site
 from ..kernel.theorems.dulac import (
@@ -78,7 +78,7 @@ def _in_gause_form(space: Orthant, site: Site, form: GauseForm, plain: Dulac) ->
     solved = -substitute(diff(form.slope(space) / rise, x), {x: level})
     for n in (NIL, solved):
         factors = ((form.clock / form.response, UNIT), (space.x[1 - form.prey], n - 1))
-        drifts = ((form.prey, (n + 1) * form.drift),) if form.drift else ()
+        drifts = ((form.prey, form.drift, n + 1),) if form.drift else ()
         yield replace(plain, multiplier=factors, floors=gause_floors(space, form), drifts=drifts)
 
 
@@ -132,30 +132,19 @@ def dulac(
     return None
 
 
-def _by_coefficients(space: Orthant, value: Rat) -> Iterator[Formula]:
-    """That a divergence has its sign term by term."""
-    if is_rational_in(value, space.inside) and value.den.signs == POS:
-        yield all_of(atom(Rat(c), NONNEG) for c in value.num.collect(space.inside).values())
-
-
-def _by_extremum(space: Orthant, site: Site, value: Rat) -> Iterator[Formula]:
-    """That a divergence is extreme at the equilibrium, if it differs from its value there by a square."""
-    if site.explicit and not site.absent:
-        here = dict(zip(space.inside, site.coordinates, strict=True))
-        rise = site.branches[0].value(value - substitute(value, here))
-        odd = [Rat(f) for f, n in rise.num.factors()[1] if n % 2 and f.signs == ANY]
-        yield from (
-            () if space.moves(*odd) else (side(f) for f in odd for side in (positive, negative))
-        )
-
-
 def dividing_conditions(space: Orthant, site: Site) -> list[Formula]:
-    """Conditions under which some multiplier is likely to do, shortest first. Another may do beyond."""
+    """Conditions under which some divergence has its sign term by term, shortest first. Another may do beyond."""
     found: list[Formula] = []
     for candidate in _candidates(space, site, None):
-        with suppress(ZeroDivisionError):
-            if (value := candidate.value(space)).size <= _LONGEST_DIVERGENCE:
-                found += (*_by_extremum(space, site, value), *_by_coefficients(space, value))
+        value = candidate.value(space)
+        if (
+            value.size <= _LONGEST_DIVERGENCE
+            and is_rational_in(value, space.inside)
+            and value.den.signs == POS
+        ):
+            found.append(
+                all_of(atom(Rat(c), NONNEG) for c in value.num.collect(space.inside).values())
+            )
     short = sorted(
         dict.fromkeys(f for f in found if 0 < f.size <= _LONGEST_CONDITION), key=lambda f: f.size
     )

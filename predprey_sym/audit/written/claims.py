@@ -28,6 +28,7 @@ from ...language.text import as_text
 from ..saved_proofs import proof_from_json
 from ..witnesses import Witness, witness_remark
 from ..wording import phrasing_of
+from .closing import Closing
 from .lemmas import certificates
 from .working import Working
 
@@ -40,8 +41,8 @@ def _special_cases(case: Case, closure: Closure) -> Iterator[Case]:
 
 
 def _pared(case: Case) -> Case:
-    """The case without the closed forms that it plainly does not need."""
-    for lemma in case.choice.lemmas if case.implication.whole.follows_solution else ():
+    """The case without the lemmas that it plainly does not need."""
+    for lemma in reversed(case.choice.lemmas):
         without = case.choosing(
             lemmas=tuple(other for other in case.choice.lemmas if other != lemma)
         )
@@ -60,7 +61,7 @@ def _argument(
     for implication, closures in zip(directions, holds.directions, strict=True):
         for closure in closures:
             case = case_of(implication, system, closure.choice)
-            cases.append(case if closure.special else _pared(case))
+            cases.append(case := case if closure.special else _pared(case))
             if len(closures) > 1 and impossible(case.lowered.premise.maybe):
                 continue
             working, lead = Working(case), list[Remark]()
@@ -76,7 +77,7 @@ def _argument(
                 for r in dict.fromkeys([*working.unnamed_point(), *working.remarks])
                 if r not in remarks
             ]
-            last, shared = list(working.closing()), [*shared, *working.lemmas()]
+            last, shared = list(Closing(working).remarks()), [*shared, *working.lemmas()]
             if last and claim.statement and claim.statement.op in ("iff", "only if"):
                 last.insert(
                     0,

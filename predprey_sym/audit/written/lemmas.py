@@ -17,12 +17,15 @@ from ...algebra.shortening import shortened
 from ...errors import OutOfReach
 from ...kernel.cases import Case, unnamed_site
 from ...kernel.orthant import Orthant, orthant
-from ...kernel.proofs import UNNAMED, Lemma
+from ...kernel.proofs import UNNAMED, Basis, Lemma
 from ...kernel.theorems.positivity import Positivity, stays_positive
+from ...kernel.theorems.recurrence import Recurrence
 from ...kernel.theorems.theorem import Theorem, establish
-from ...language.remarks import Certificate
+from ...kernel.words import GLOBAL_WORDS
+from ...language.remarks import Certificate, Remark
 from ...language.syntax import TRUE_NODE, Node, call, compare, conjunction, name
 from ...search.finder import offered
+from ...search.rest_points import exact_places
 from ..borders import context_in_parameters, in_parameters
 from ..shown_numbers import exact_or_rounded
 from .lines import Writer
@@ -78,7 +81,11 @@ def _certificate(writer: Writer, theorem: Theorem, given: Node | None) -> Certif
 def _label(case: Case, lemma: Lemma) -> str:
     facts = establish(lemma.theorem, case.space(lemma))
     points = {value for fact in facts for value in vars(fact).values()}
-    named = (key for key, site in case.sites.items() if site.coordinates in points)
+    named = (
+        key
+        for key, site in case.sites.items()
+        if site.coordinates in points or [p in points for p in exact_places(site)] == [True]
+    )
     on_face = (key for key, site in case.sites.items() if site.pattern == lemma.face)
     return next(named, None) or next(on_face, case.system.spec.fresh("E_star"))
 
@@ -151,6 +158,16 @@ def certificates(cases: Iterable[Case], reasons: bool = False) -> tuple[Certific
             given = _hypothesis(case, lemma, writer) if reasons else None
             found.append(_certificate(writer, lemma.theorem, given))
     return tuple(dict.fromkeys(found))
+
+
+def grounds(case: Case) -> Iterator[Remark]:
+    """What the theorems of a refutation conclude, where no single value shows the failure."""
+    is_global = case.implication.conclusion.mentions(*GLOBAL_WORDS)
+    for lemma in case.choice.lemmas:
+        if isinstance(lemma.theorem, Recurrence) or (is_global and lemma.basis is Basis.HYPOTHESIS):
+            writer = Writer(case.space(lemma), _label(case, lemma), reasons=False)
+            said = next(writer.remarks(lemma.theorem.statement(writer.space)))
+            yield Remark((f"By {lemma.theorem.title}, ", *said.words), said.formula)
 
 
 def with_premises(found: Iterable[Certificate]) -> tuple[Certificate, ...]:

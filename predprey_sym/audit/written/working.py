@@ -12,15 +12,15 @@ from ...algebra.asymptotics import Infinite
 from ...algebra.decide import GLANCE, implies, impossible
 from ...algebra.elimination import linear_step
 from ...algebra.extensions import Deferred, diff, substitute
-from ...algebra.formula import FALSE, TRUE, Atom, Formula, all_of, atom
-from ...algebra.poly import NEG, NONNEG, NONPOS, POS, ZERO, Rat, product, rat
+from ...algebra.formula import FALSE, TRUE, Formula, all_of, atom
+from ...algebra.poly import NEG, POS, ZERO, Rat, rat
 from ...algebra.shortening import shortened
 from ...errors import OutOfReach
 from ...kernel.cases import Case, case_of, faces_of, unnamed_site
 from ...kernel.implications import implications
-from ...kernel.meaning import comparisons
 from ...kernel.orthant import orthant
 from ...kernel.proofs import Basis, Choice
+from ...kernel.rivals import collapses
 from ...kernel.sites import Site, feasible_sites, picked_by
 from ...kernel.theorems.theorem import Inequality
 from ...kernel.words import (
@@ -33,7 +33,7 @@ from ...kernel.words import (
     word_of,
 )
 from ...kernel.words.word import Predicate, Topic
-from ...language.arithmetic import Undefined, flattened
+from ...language.arithmetic import Undefined
 from ...language.remarks import Certificate, Remark, say, slots
 from ...language.syntax import (
     IMPLICATIONS,
@@ -54,11 +54,12 @@ from ..witness_choice import leaves
 from ..wording import explicit, phrasing_of
 from .linear import Linearisation, briefest
 from .lines import LONGEST, Writer
-from .signs import BY_SOLVER
 
-_SIGNS = {"<": NEG, "<=": NONPOS, ">": POS, ">=": NONNEG}
 _READABLE, _LONGEST_SHORTENED = 60, 400
-_UNPRINTABLE = (OutOfReach, Undefined, ZeroDivisionError)
+_SOURCES = dict.fromkeys(LIMITS, "Letting the time grow") | {
+    "frequency": "The imaginary pair", "period": "That integration", "cycles": "This",
+}  # fmt: skip
+UNPRINTABLE = (OutOfReach, Undefined, ZeroDivisionError)
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Working:
     case: Case
 
     @cached_property
-    def _writer(self) -> Writer:
+    def writer(self) -> Writer:
         return Writer(orthant(self.case.system, self.case.setting), "", reasons=True)
 
     @cached_property
@@ -94,7 +95,7 @@ class Working:
         if site.explicit and all(
             explicit(c, self.case).size <= _READABLE for c in site.coordinates
         ):
-            point = listed(self._writer.value(explicit(c, self.case)) for c in site.coordinates)
+            point = listed(self.writer.value(explicit(c, self.case)) for c in site.coordinates)
             if any(site.coordinates):
                 yield say(
                     "Solving the equilibrium equations gives", shows=compare(label, "==", point)
@@ -106,7 +107,7 @@ class Working:
                         shows=phrasing.condition(feasible),
                     )
         elif equations is not TRUE:
-            yield say("The coordinates of {} solve", label, shows=self._writer.condition(equations))
+            yield say("The coordinates of {} solve", label, shows=self.writer.condition(equations))
 
     def _value(self, node: Node) -> Node:
         def written(value: Any) -> Node:
@@ -145,7 +146,11 @@ class Working:
     def _pieces(self, node: Node) -> Iterator[Remark]:
         premise = self._granted
         for guard, value, _ in self.case.lowered.of_conclusion.aside().pieces(self._expanded(node)):
-            if not impossible(premise & guard):
+            # That a solution which starts at rest stays there is no step of a proof about all of them.
+            is_special = any(
+                not p.free.isdisjoint(self.case.system.starts) for p in guard.equations
+            )
+            if not impossible(premise & guard) and (not is_special or implies(premise, guard)):
                 infinite = (
                     name("oo")
                     if isinstance(value, Infinite) and value.sign > 0
@@ -159,13 +164,7 @@ class Working:
                     else exact_or_rounded((value, rat(0)))
                 )
                 equation = compare(node, "==" if exact else "~=", shown)
-                lead = (
-                    "Letting the time grow gives"
-                    if node.is_call(*LIMITS)
-                    else "The imaginary pair gives"
-                    if node.is_call("frequency")
-                    else "The normal form gives"
-                )
+                lead = _SOURCES.get(node.text, "The normal form") + " gives"
                 yield say(
                     lead,
                     shows=equation
@@ -210,7 +209,7 @@ class Working:
                 yield say(f"{lead}the equilibrium equations have no solution.", *inline)
             elif all(branch.explicit for branch in site.branches):
                 points = [
-                    listed(self._writer.value(b.value(c)) for c in site.coordinates)
+                    listed(self.writer.value(b.value(c)) for c in site.coordinates)
                     for b in site.branches
                 ]
                 yield say(
@@ -223,13 +222,13 @@ class Working:
                 yield say(
                     f"{lead}the equilibrium equations become",
                     *inline,
-                    shows=self._writer.condition(equations),
+                    shows=self.writer.condition(equations),
                 )
                 yield say(
                     "Their feasible solutions are counted by elimination and Sturm's theorem."
                 )
 
-    def _in_short(self, formula: Formula) -> tuple[Formula, bool]:
+    def in_short(self, formula: Formula) -> tuple[Formula, bool]:
         """A condition without what the setting implies, and whether dropping that took the solver."""
         context, written = self.case.setting, in_parameters(formula, self.case.sites)
         if written.size <= max(_READABLE, 2 * formula.size) or formula.size > LONGEST:
@@ -243,7 +242,7 @@ class Working:
         meaning.new_unknowns = False
         truth = meaning.truth(self._expanded(leaf), True)
         is_global = leaf.is_call(*GLOBAL_WORDS)
-        short, by_solver = self._in_short(truth.maybe if is_global else truth.surely)
+        short, by_solver = self.in_short(truth.maybe if is_global else truth.surely)
         lead = "The solver reduces these conditions, in exact arithmetic:" if by_solver else "So"
         borders = (key for key in self.case.choice.bordered if name(key) in leaf.args)
         if leaf.is_call(*BORDERED) and any(self.case.left_out(key, GLANCE) for key in borders):
@@ -275,9 +274,9 @@ class Working:
                 try:
                     value, region = _on_equations(value, region)
                     shown, why = (
-                        self._writer.signed(Inequality(region, (value,), signs), term)
+                        self.writer.signed(Inequality(region, (value,), signs), term)
                         if signs
-                        else (compare(term, "==", self._writer.value(value)), [])
+                        else (compare(term, "==", self.writer.value(value)), [])
                     )
                     yield from (say(lead, shows=shown), *why)
                 except OutOfReach:
@@ -288,7 +287,7 @@ class Working:
         for title, about, guard, value in coefficients(leaf, site):
             if not impossible(region := self._granted & guard):
                 try:
-                    shown = self._writer.value(_on_equations(value, region)[0])
+                    shown = self.writer.value(_on_equations(value, region)[0])
                     yield say(f"{lead} {title} is", *about, shows=shown)
                 except OutOfReach:
                     yield say(f"{lead} {title} is too long to print.", *about)
@@ -323,9 +322,9 @@ class Working:
                 yield from (*linear.matrix(), *linear.spectrum())
             yield say(word.criterion)
             if leaf.is_call("supercritical", "subcritical"):
-                with suppress(*_UNPRINTABLE):
+                with suppress(*UNPRINTABLE):
                     yield from self._lyapunov_coefficient(leaf.args[0])
-            with suppress(*_UNPRINTABLE):
+            with suppress(*UNPRINTABLE):
                 yield from self._normal_form(leaf, site)
             if leaf.is_call("hopf") and leaf.args[1:]:
                 yield say(
@@ -347,7 +346,24 @@ class Working:
             yield from self._reduced(leaf) if leaf.mentions("count") else ()
         elif isinstance(word, Predicate) and word.criterion and self._is_denied_or_assumed(leaf):
             yield say(word.criterion)
+            yield from self._collapses()
             yield from self._reduced(leaf)
+
+    def _collapses(self) -> Iterator[Remark]:
+        ways = [
+            (draws, way)
+            for draws, way in collapses(self.case.system)
+            if not impossible(draws & self.case.setting)
+        ]
+        if ways:
+            yield say(
+                "The origin is singular. With the states written as a radius times a direction, the field extends to radius zero; an equilibrium there, at which the radius and each absent ratio decay, attracts positive solutions."
+            )
+        for draws, way in ways:
+            direction = listed(self.writer.value(u) for u in way)
+            yield say(
+                "In the direction {} there is one if", direction, shows=self.writer.condition(draws)
+            )
 
     @cached_property
     def _shared(self) -> list[Site]:
@@ -362,9 +378,9 @@ class Working:
         faces = {lemma.face for lemma in self.case.choice.lemmas if lemma.face} - named
         for site in (unnamed_site(system, face) for face in sorted(faces)):
             if site.explicit and shortened(site.branches[0].condition, self.case.setting) is TRUE:
-                with suppress(*_UNPRINTABLE):
+                with suppress(*UNPRINTABLE):
                     point = listed(
-                        self._writer.value(site.branches[0].value(c)) for c in site.coordinates
+                        self.writer.value(site.branches[0].value(c)) for c in site.coordinates
                     )
                     yield say("There is such an equilibrium, at", shows=point)
 
@@ -379,7 +395,7 @@ class Working:
                 if (site.pattern,) in faces
                 else self.case
             )
-            with suppress(*_UNPRINTABLE):
+            with suppress(*UNPRINTABLE):
                 yield Linearisation(case, case.sites[site.name]).lemma(
                     Working(case)._located(case.sites[site.name])
                 )
@@ -399,7 +415,7 @@ class Working:
         ):
             yield say(f"Here {slots(len(labels))} are taken to exist.", *labels)
         for site in (s for s in self.case.sites.values() if s not in self._shared):
-            with suppress(*_UNPRINTABLE):
+            with suppress(*UNPRINTABLE):
                 yield from self._located(site)
         for typed in _leaves(statement):
             # An abbreviation may hide a term, and then it is written out.
@@ -409,118 +425,8 @@ class Working:
                 else spec.expand(typed)
             )
             if not self.case.meaning().is_about_missing(spec.expand(leaf)):
-                with suppress(*_UNPRINTABLE):
+                with suppress(*UNPRINTABLE):
                     yield from self._of_leaf(leaf)
-
-    def _compared(self, leaf: Node) -> Iterator[Remark]:
-        left, right = leaf.args
-        if leaf.text == "~=":
-            printed = min(leaf.args, key=lambda side: len(side.names))
-            digits = 2 + max(len(n.text) for n in printed.walk() if n.op in ("num", "imag"))
-            value = self.case.meaning(*Basis).value(right if printed is left else left)
-            yield say(
-                "The value is {}, which has the stated digits.",
-                exact_or_rounded(_constant(value), digits)[0],
-            )
-            return
-        meaning = self.case.meaning(*Basis)
-        gap = meaning.real(left) - meaning.real(right)
-        shown, why = self._writer.signed(
-            Inequality(self.case.lowered.premise.maybe, (gap,), _SIGNS[leaf.text])
-        )
-        itself = (
-            [self._writer.condition(atom(gap, s)) for s in (NEG, NONPOS, POS, NONNEG)]
-            if gap.free
-            else []
-        )
-        # An inequality is no reason for itself.
-        if any(word in itself for remark in why for word in remark.words):
-            why = [say(", as the hypotheses imply.")]
-        yield from (say("The left side less the right is", shows=shown), *why)
-
-    def closing(self) -> Iterator[Remark]:
-        """From the working and the hypothesis to the conclusion."""
-        lowered, conclusion = self.case.lowered, self.case.implication.conclusion
-        premise, goal = lowered.premise.maybe, ~lowered.failure.maybe
-        parts = comparisons(conclusion)
-        is_direct = not any(
-            isinstance(word_of(n), Predicate) or n.is_call("count")
-            for n in self.case.implication.whole.walk()
-        )
-        if is_direct and all(
-            part.op == "compare" and part.text in (*_SIGNS, "~=") for part in parts
-        ):
-            with suppress(*_UNPRINTABLE, AssertionError):
-                yield from [remark for part in parts for remark in self._compared(part)]
-                return
-        if all(part.op == "compare" and part.text == "==" for part in parts):
-            using = (
-                ""
-                if goal is TRUE
-                else " by these equations"
-                if self.case.sites and is_direct
-                else " under the hypothesis"
-            )
-            if not conclusion.mentions("count", *LIMITS):
-                is_shown = any(
-                    r.formula == self.case.implication.claim.statement for r in self.remarks
-                )
-                yield from (
-                    []
-                    if is_shown
-                    else [say(f"Simplifying both sides{using} shows that they agree.")]
-                )
-                return
-        if conclusion.mentions(*LOCAL_PREDICATES, "count"):
-            # The condition as the working has it: strict, for one thing, off the border.
-            strict = self.case.meaning(*Basis).truth(conclusion, True).surely
-            goal = strict if implies(premise, strict) else goal
-        rest = all_of(part for part in goal.conjuncts if part not in premise.conjuncts)
-        if rest is TRUE:
-            return
-        try:
-            # The working has already brought both sides to these forms.
-            wanted, given = (
-                self._in_short(formula)[0] for formula in (goal, lowered.hypothesis.maybe)
-            )
-            context = (
-                premise
-                if {*wanted.free} & {v for s in self.case.sites.values() for v in s.unknowns}
-                else context_in_parameters(premise, self.case.sites)
-            )
-            known = {*context.conjuncts, *given.conjuncts}
-            wanted = all_of(part for part in wanted.conjuncts if part not in known)
-            if wanted is FALSE:
-                yield say("The solver shows that the hypothesis cannot be met in this case.")
-                return
-            yield from [
-                remark for part in wanted.conjuncts for remark in self._remaining(part, context)
-            ]
-        except _UNPRINTABLE:
-            yield say(
-                "What remains is a system of polynomial inequalities, too long to print. The solver confirms it under the hypotheses, in exact arithmetic."
-            )
-
-    def _remaining(self, goal: Formula, premise: Formula) -> Iterator[Remark]:
-        if isinstance(goal, Atom) and goal.signs != ZERO:
-            value = product(map(Rat, goal.factors))
-            shown, why = self._writer.signed(Inequality(premise, (value,), goal.signs))
-            yield from (
-                say(
-                    "It remains that" if why == [say(BY_SOLVER)] else "Under the hypotheses,",
-                    shows=shown,
-                ),
-                *why,
-            )
-        else:
-            yield say("It remains that", shows=self._writer.condition(goal))
-            yield say(BY_SOLVER.replace("this sign", "this"))
-
-
-def _constant(value: Any) -> Any:
-    if any(part.free for entry in flattened(value) for part in entry):
-        raise OutOfReach("it is not known as one number")
-    return value
 
 
 def _as_states(node: Node) -> Node:

@@ -21,7 +21,7 @@ from ...algebra.formula import (
     zero,
 )
 from ...algebra.matrices import determinant, dot
-from ...algebra.poly import NEG, NONNEG, NONPOS, NONZERO, POS, UNIT, Rat, Var, flip, total
+from ...algebra.poly import NEG, NONNEG, NONPOS, NONZERO, POS, Rat, Var, flip, total
 from ..facts import (
     Fact,
     KeepsArea,
@@ -137,7 +137,7 @@ class Dulac(Theorem):
     """No periodic orbit lies in a convex region on which div(B*f) has one sign, and is not zero throughout.
 
     Dulac 1937; Perko, Differential Equations and Dynamical Systems, 3.9. For each of `drifts`, B has
-    as a factor the exponential of an antiderivative of that function of one state.
+    the factor M**n, given by a state, the function M'/M of that state, and n.
     """
 
     title, result, spare = "Dulac's criterion", "no periodic orbit", "ceilings"
@@ -145,7 +145,7 @@ class Dulac(Theorem):
     rising: bool
     ceilings: Levels
     floors: Levels = ()
-    drifts: Levels = ()
+    drifts: tuple[tuple[int, Rat, Rat], ...] = ()
     beside: SaddleLine | None = None
 
     def region(self, space: Orthant) -> Formula:
@@ -154,7 +154,7 @@ class Dulac(Theorem):
 
     def value(self, space: Orthant) -> Rat:
         """What must not be negative."""
-        drift = total(slope * space.field[i] for i, slope in self.drifts)
+        drift = total(n * slope * space.field[i] for i, slope, n in self.drifts)
         found = divergence(space.inside, space.field, self.multiplier) + drift
         return found if self.rising else -found
 
@@ -164,8 +164,13 @@ class Dulac(Theorem):
         yield from has_bounds(space, self.ceilings, self.floors)
         yield from self.beside.obligations(space) if self.beside else ()
         region, value = self.region(space), self.value(space)
-        alone = all(space.inside[1 - i] not in slope.free for i, slope in self.drifts)
-        regular = constant(alone) & space.analytic(*(slope for _, slope in self.drifts))
+        alone = all(
+            space.inside[1 - i] not in slope.free and not space.moves(n)
+            for i, slope, n in self.drifts
+        )
+        regular = constant(alone) & space.analytic(
+            *(part for _, *parts in self.drifts for part in parts)
+        )
         yield always("multiplier", region, _regular(self.multiplier, space.inside) & regular)
         if is_rational_in(value, space.inside):
             yield always(
@@ -189,14 +194,14 @@ class Dulac(Theorem):
         yield from bound_steps(space, self.ceilings, self.floors)
         yield from self.beside.steps(space) if self.beside else ()
         multiplier, ratio, factors = letter(space, "B"), letter(space, "G"), self.multiplier
-        for (i, slope), wanted in zip(self.drifts, "MN", strict=False):
+        for (i, slope, n), wanted in zip(self.drifts, "MN", strict=False):
             yield Line(
                 "Let {} be a positive function of {} whose logarithm has the derivative",
                 letter(space, wanted),
                 space.x[i],
                 shows=slope,
             )
-            factors = (*factors, (letter(space, wanted), UNIT))
+            factors = (*factors, (letter(space, wanted), n))
         yield Line("Multiply the field by", shows=Related(multiplier, "==", Powers(factors)))
         ((region, (value,), signs),) = self.checked(space, "sign")
         sign = Inequality(region, *(((value,), signs) if self.rising else ((-value,), flip(signs))))

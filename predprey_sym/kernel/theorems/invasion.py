@@ -13,11 +13,12 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import combinations
 
-from ...algebra.decide import BRIEF, implies, impossible
+from ...algebra.decide import BRIEF, FULL, implies, impossible
 from ...algebra.extensions import diff, substitute
 from ...algebra.formula import Formula, all_of, any_of, atom, constant, negative, positive, zero
 from ...algebra.matrices import determinant, diagonal_blocks, dot, submatrix
 from ...algebra.poly import NEG, NIL, NONZERO, POS, UNIT, Rat, rat, total
+from ...language.remarks import slots
 from ..orthant import Orthant
 from .dulac import divergence
 from .theorem import (
@@ -34,6 +35,7 @@ from .theorem import (
 
 # Beyond this many states there are too many faces.
 MOST_STATES = 7
+_PASSED = "On each other face some state is monotone, or there is no equilibrium to circle, so no solution stays there."
 
 
 @dataclass(frozen=True)
@@ -147,30 +149,31 @@ class Invasion:
         """Why each ergodic measure on this face is invaded; None if that is not shown."""
         if impossible(face.region, min(effort, BRIEF)):
             return Line("")
-        where = all_of(
-            zero(rat(x)) for i, x in enumerate(face.space.closure) if i not in face.present
-        )
         if face.is_crossed(effort):
-            return Line("With {} alone, some state is monotone, so no solution stays there.", where)
+            return Line(_PASSED)
         grows = self._grows(face)
         if self.powers and implies(face.region, grows, min(effort, BRIEF)):
-            text, region = "With {} alone, it is", face.region
+            text, region = "it is", face.region
         elif not implies(face.resting, grows, effort):
             return None
-        elif face.averages_to_rest() and self._is_linear(face):
+        elif len(face.present) > 1 and face.averages_to_rest() and self._is_linear(face):
+            text, region = "the mean of a solution is an equilibrium, at which it is", face.resting
+        elif face.has_no_cycle(self.multipliers, effort):
             text, region = (
-                "With {} alone, the mean of a solution is an equilibrium, where it is",
+                "only equilibria recur"
+                + " (Dulac)" * (len(face.present) == 2)
+                + ", and at those it is",
                 face.resting,
             )
-        elif face.has_no_cycle(self.multipliers, effort):
-            text, region = "With {} alone, only equilibria recur, and at those it is", face.resting
         else:
             return None
         if impossible(region):
-            return Line(
-                "With {} alone there is no equilibrium, and no solution stays there.", where
-            )
-        return Line(text, where, shows=Inequality(region, tuple(self._growth(face)), POS))
+            return Line(_PASSED)
+        species = [face.space.x[i] for i in face.present]
+        lead = f"With {slots(len(species))} alone" if species else "At the origin"
+        return Line(
+            f"{lead}, {text}", *species, shows=Inequality(region, tuple(self._growth(face)), POS)
+        )
 
     def _is_invaded(self, face: _Face, effort: int) -> bool:
         return self._reason(face, effort) is not None
@@ -207,8 +210,13 @@ class Invasion:
                 "The stages in {} feed one another. Where they are absent, they grow if minus their block of the Jacobian has a negative leading minor; we follow minus that minor.",
                 total(rare),
             )
-        reasons = (self._reason(face, BRIEF) for face in self._faces(space, known))
-        yield from (line for line in reasons if line and line.text)
+        reasons = [
+            line
+            for face in self._faces(space, known)
+            if (line := self._reason(face, FULL)) and line.text
+        ]
+        yield from (line for line in reasons if line.text != _PASSED)
+        yield from [line for line in reasons if line.text == _PASSED][:1]
         yield Line(
             "So this part of the boundary repels (Hofbauer 1981), and on the limit set",
             shows=self.gives(space),

@@ -76,9 +76,12 @@ class Confinement(Theorem):
         yield always("goal", known, self.goal(space))
 
     def steps(self, space: Orthant) -> Iterator[Line]:
-        yield Line(
-            "The limit set of a solution is compact and invariant, so any smooth quantity has derivative zero where it is greatest or least on that set."
-        )
+        if any(isinstance(link, Squeeze) for link in self.chain):
+            yield Line(
+                "The limit set of a solution is compact and invariant, so any smooth quantity has derivative zero where it is greatest or least on that set."
+                if space.everywhere(space.smooth_up_to(space.indices))
+                else "Where a sum of states is greatest or least on the limit set of a solution, the numerator of its derivative is zero (the fluctuation lemma)."
+            )
         known = space.region_closed_at(space.indices)
         for link in self.chain:
             yield from link.steps(space, known)
@@ -131,7 +134,7 @@ class Convergence(Confinement):
 class LimitBound(Confinement):
     """`level` is written in the model's own states."""
 
-    result = "a bound on the limit set"
+    title, result = "comparison on the limit set", "a bound on the limit set"
     level: Rat
     signs: int
 
@@ -141,6 +144,10 @@ class LimitBound(Confinement):
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
         return [Eventually(self.level, self.signs)]
+
+    def steps(self, space: Orthant) -> Iterator[Line]:
+        yield from super().steps(space)
+        yield from [] if self.chain else [Line("No state is negative on the limit set, and that is enough.")]
 
     def statement(self, space: Orthant) -> Line:
         return Line(
@@ -179,7 +186,7 @@ class Dissipation(Confinement):
 
 @dataclass(frozen=True)
 class Survival(Confinement):
-    result = "persistent()"
+    title, result = "the growth of rare species near limit sets", "persistent()"
     in_words = "all species persist."
 
     def goal(self, space: Orthant) -> Formula:

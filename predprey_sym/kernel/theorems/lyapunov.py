@@ -209,6 +209,10 @@ class Descent(Theorem):
         yield Line("So the form is negative definite, and {} never increases.", label)
 
     def statement(self, space: Orthant) -> Line:
+        if NotPermanent() in self.conclusions(space):
+            return Line(
+                "each positive solution keeps to one level of a function that is least at {E}. Each level is compact, and together they reach as near the boundary as one likes."
+            )
         inside = "" if self.may_vanish else " and stay away from the boundary"
         return Line(
             f"{{E}} has a Lyapunov function with compact sublevel sets, so positive solutions are bounded{inside}."

@@ -120,7 +120,7 @@ WORDS = (
         name="persistent", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_persistent),
         english="Each keeps every state away from zero", latex=(r"\text{all species persist}",),
         denied=r"\text{not all species persist}",
-        criterion="Persistence fails if an equilibrium on the boundary attracts some positive solution.",
+        criterion="Persistence fails if a point on the boundary attracts some positive solution.",
     ),
     Predicate(
         name="permanent", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_permanent),
