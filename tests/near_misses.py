@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from predprey_sym.kernel.facts import Lasting, Unbounded
 from predprey_sym.kernel.theorems.bounds import Ceiling, Envelope, Escape, Growth
-from predprey_sym.kernel.theorems.cycles import Annulus
+from predprey_sym.kernel.theorems.cycles import Annulus, Cherkas
 from predprey_sym.kernel.theorems.gause import KuangFreedman
 from predprey_sym.kernel.theorems.lyapunov import Descent, LaSalle
 from predprey_sym.kernel.theorems.positivity import LinearGrowth, Positivity
+from predprey_sym.kernel.theorems.recurrence import Recurrence
 from predprey_sym.kernel.theorems.solutions import Basin, ClosedForm
 
 
@@ -29,6 +30,16 @@ class Miss(NamedTuple):
     evidence: object
     header: str = ""
     within: object = None
+
+
+class Unmet(NamedTuple):
+    """A certificate that misses a hypothesis of its source, for which we know no model that it would get wrong."""
+
+    obligation: str
+    theorem: object
+    equations: tuple
+    header: str = ""
+    false: object = None
 
 
 class Solution(NamedTuple):
@@ -82,9 +93,14 @@ EXEMPT = {
         "It is no hypothesis: where it is unmet, the field must be defined at negative states too. Its"
         " near miss is test_a_basin_reaches_past_a_root_only_if_the_solution_cannot."
     ),
+    (Recurrence, "positive"): "As for Basin, whose problem it shares.",
     (KuangFreedman, "shape"): (
-        "These are hypotheses of the published theorem. Where a cycle can lie, 'cycle' and 'ceiling'"
-        " force p > 0 and (x - x*)*h > 0; with 'monotone', Zhang Zhifen's theorem needs no more."
+        "These are hypotheses of the published theorem. Where a cycle can lie, they are forced by"
+        " 'repels' and 'ceiling'; with 'monotone', Zhang Zhifen's theorem needs no more."
+    ),
+    (Cherkas, "count"): (
+        "It takes a true Cherkas function, which is long. Its near miss is"
+        " test_a_cherkas_function_cannot_hide_its_change_of_sign."
     ),
 }  # fmt: skip
 

@@ -23,7 +23,6 @@ from predprey_sym.kernel.facts import CycleAround, NoLimitCycle, NoPeriodicOrbit
 from predprey_sym.kernel.theorems.bounds import Ceiling
 from predprey_sym.kernel.theorems.cycles import Annulus
 from predprey_sym.kernel.theorems.dulac import Dulac, IntegratingFactor, Liouville, OnAxis
-from predprey_sym.kernel.theorems.gause import KuangFreedman
 from predprey_sym.kernel.theorems.limit_sets import Convergence, Extinction, NoRestThere
 from predprey_sym.kernel.theorems.links import Rebound, Squeeze
 from predprey_sym.kernel.theorems.lyapunov import Descent
@@ -66,7 +65,6 @@ PINCHED = "x*(x - 1)^2*(2 - x)/((x - 1)^2 + y)"
 WEDGE = 'assume = "x >= y"'
 OUTBREAK = ("-x", "x*y^2 - y")
 MANY_CYCLES = gause("w - 2*w^3 + w^5/2 - 0.04901*w^6")
-ROUND_THEM = Annulus(("4", "1"), ButlerMcGehee(capped(2)))
 EACH_CAPPED = Ceiling(("1", "0"), Ceiling(("0", "1"), None, "2"), "2")
 RING_CAPPED = Ceiling(("0", "0", "1"), Ceiling(("1", "1", "0"), None, "100"), "1")
 AT_ONE = Descent(("1", "1"), WELLS, 0)
@@ -116,10 +114,6 @@ CYCLES = [
     Miss("alone", Annulus(("2", "2"), ButlerMcGehee(capped(2))), (BISTABLE_X, BISTABLE_Y),
          "limit_cycle(E)", *MONOTONE),
 
-    Miss("cycle", KuangFreedman(Annulus(("0", "0"), Positivity()), 0, "1"), ("x*(1 - x - y)", "y*(1 + x)"),
-         "unique_limit_cycle(E)", "y only grows", Speed("log(y)", "1 + x")),
-    Miss("ceiling", KuangFreedman(ROUND_THEM, 0, "0"), MANY_CYCLES, "unique_limit_cycle(E)", *TWO_CYCLES),
-    Miss("monotone", KuangFreedman(ROUND_THEM, 0, "14"), MANY_CYCLES, "unique_limit_cycle(E)", *TWO_CYCLES),
 ]
 
 PERSISTENCE = [

@@ -7,8 +7,10 @@ import json
 import pkgutil
 from dataclasses import fields, is_dataclass, replace
 from itertools import pairwise
+from typing import get_args
 
 import near_misses
+import near_misses_global
 import near_misses_orbits
 import pytest
 import sympy
@@ -26,24 +28,24 @@ from predprey_sym.kernel.judge import PROVED, judge
 from predprey_sym.kernel.orthant import orthant
 from predprey_sym.kernel.proofs import Basis, Choice, Closure, Holds, Instance, Lemma, Proof
 from predprey_sym.kernel.system import system_of
-from predprey_sym.kernel.theorems.dulac import IntegratingFactor
+from predprey_sym.kernel.theorems.dulac import IntegratingFactor, SaddleLine
 from predprey_sym.kernel.theorems.limit_sets import Extinction, LimitBound, Link, NoRestThere
 from predprey_sym.kernel.theorems.links import Squeeze
 from predprey_sym.kernel.theorems.solutions import Barrier, ClosedForm
 from predprey_sym.kernel.theorems.theorem import Theorem, establish, unmet
 from predprey_sym.language.arithmetic import Arithmetic
 from predprey_sym.language.symbolic import to_sympy
+from predprey_sym.search.cycle_counts import few_cycles
 
-ROWS = near_misses.ROWS + near_misses_orbits.ROWS
+ROWS = near_misses.ROWS + near_misses_orbits.ROWS + near_misses_global.ROWS
 each_row = pytest.mark.parametrize(
     "row", ROWS, ids=lambda row: f"{type(row.theorem).__name__}-{row.obligation}"
 )
-IN_OWN_STATES = (IntegratingFactor, NoRestThere, ClosedForm, Barrier)
+IN_OWN_STATES = (IntegratingFactor, NoRestThere, ClosedForm, Barrier, LimitBound)
 
 
 def point_of(theorem):
-    inner = getattr(theorem, "descent", None) or getattr(theorem, "cycle", theorem)
-    return getattr(inner, "point", None)
+    return getattr(getattr(theorem, "descent", theorem), "point", None)
 
 
 def spec_of(row):
@@ -120,6 +122,25 @@ def test_without_the_obligation_something_false_passes(row, monkeypatch, fresh_k
         assert row.false in map(type, establish(lemma.theorem, space))
 
 
+@pytest.mark.parametrize(
+    "row",
+    near_misses_global.UNMET,
+    ids=lambda row: f"{type(row.theorem).__name__}-{row.obligation}",
+)
+def test_a_certificate_that_misses_a_hypothesis_is_refused(row):
+    system = system_of(spec_of(row))
+    assert unmet(lowered(row.theorem, system), orthant(system, system.assumed)) == row.obligation
+
+
+def test_a_cherkas_function_cannot_hide_its_change_of_sign():
+    """This Rosenzweig-MacArthur model is past its Hopf point, and so has a cycle."""
+    system = system_of(model('[model]\nx = "x*(1 - x/4) - x*y/(1 + x)"\ny = "x*y/(1 + x) - y/2"'))
+    space = orthant(system, system.assumed)
+    found = few_cycles(space, (UNIT, UNIT * 3 / 2))
+    assert found.count == 1
+    assert unmet(replace(found, count=0), space) == "count"
+
+
 def positive_symbols(text):
     return sympy_of(text).subs({sympy.Symbol(n): sympy.Symbol(n, positive=True) for n in "tc"})
 
@@ -154,7 +175,9 @@ def test_the_evidence_against_the_conclusion_holds_outside_the_kernel(row):
             along = [*values, *zip(states, curve, strict=True)]
             for x, f, end in zip(curve, field, ends, strict=True):
                 assert sympy.simplify(x.diff(t) - f.subs(along)) == 0
-                assert sympy.limit(x, t, positive_symbols(at), "-") == sympy_of(end), row.why
+                assert sympy.limit(x, t, positive_symbols(at), "-") == positive_symbols(end), (
+                    row.why
+                )
             for name, value in spec.start:
                 assert curve[spec.states.index(name)].subs(t, 0) == to_sympy(value, {})
         case Speed(of, equals):
@@ -198,7 +221,7 @@ def all_theorems():
 def obligation_names(theorem):
     """Read from the source, since a run meets only the branches that its certificate takes."""
     names, seen = set(), set()
-    pending = [kind for kind in theorem.__mro__ if issubclass(kind, Theorem)]
+    pending = [kind for kind in theorem.__mro__ if hasattr(kind, "obligations")]
     while pending:
         seen.add(code := pending.pop())
         scope = vars(inspect.getmodule(code))
@@ -217,14 +240,22 @@ def is_maker(scope, name):
 
 
 def is_helper(value):
-    if inspect.isclass(value):
-        return hasattr(value, "obligations") and not issubclass(value, Theorem)
     return inspect.isfunction(value) and value.__module__.startswith(theorems.__name__)
 
 
+# Parts of a certificate that have obligations of their own, whichever theorem holds them.
+PARTS = (*get_args(Link), SaddleLine)
+
+
 def test_every_obligation_of_every_theorem_has_a_row_or_an_exemption():
-    names = {kind: obligation_names(kind) for kind in all_theorems()}
-    covered = {(type(row.theorem), row.obligation) for row in ROWS}
-    assert names.keys() == {kind for kind, _ in covered}
+    names = {kind: obligation_names(kind) for kind in (*all_theorems(), *PARTS)}
+    covered = set()
+    for row in ROWS + near_misses_global.UNMET:
+        parts = (*getattr(row.theorem, "chain", ()), getattr(row.theorem, "beside", None))
+        owners = [*(type(part) for part in parts if part), type(row.theorem)]
+        covered.add(
+            (next(kind for kind in owners if row.obligation in names[kind]), row.obligation)
+        )
+    assert {type(row.theorem) for row in ROWS} == {*all_theorems()}
     assert covered.isdisjoint(EXEMPT)
     assert covered | EXEMPT.keys() == {(kind, name) for kind in names for name in names[kind]}

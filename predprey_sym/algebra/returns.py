@@ -31,7 +31,7 @@ class Crossing:
         """The section is where the chart has `level` at `axis`. Raises ValueError if `end` is not near it."""
         gap, first = level - end.box[axis], end.chart.speeds_on(end.box)
         span = arb(0, (2 * abs(gap / first[axis]) + arb(2) ** -100).upper())
-        reach = [span * (2 * abs(v).upper() + abs(first[axis]).upper() / 2**20) for v in first]
+        reach = [span * (2 * abs(v).upper() + abs(first[axis]).upper() / 4) for v in first]
         speeds = end.chart.speeds_on([u + r for u, r in zip(end.box, reach, strict=True)])
         stays = all(r.contains_interior(span * v) for r, v in zip(reach, speeds, strict=True))
         if not (stays and span.is_finite() and span.contains_interior(gap / speeds[axis])):

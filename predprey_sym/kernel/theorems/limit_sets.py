@@ -147,7 +147,11 @@ class LimitBound(Confinement):
 
     def steps(self, space: Orthant) -> Iterator[Line]:
         yield from super().steps(space)
-        yield from [] if self.chain else [Line("No state is negative on the limit set, and that is enough.")]
+        yield from (
+            []
+            if self.chain
+            else [Line("No state is negative on the limit set, and that is enough.")]
+        )
 
     def statement(self, space: Orthant) -> Line:
         return Line(
