@@ -746,8 +746,8 @@ FAMILIES = {
 }
 
 
-def statements():
-    for family, (text, lines) in FAMILIES.items():
+def statements(families=FAMILIES):
+    for family, (text, lines) in families.items():
         for line in lines.strip().splitlines():
             allowed, _, rest = line.strip().partition(" ")
             says, _, keys = rest.partition(" | ")

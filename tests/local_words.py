@@ -149,6 +149,13 @@ WORDS = {
         proved diff(F.V, p) == 1/(1 + p)**2 and diff(E.S + E.V + E.I, p) == 0
     """,
     ),
+    "bounded population": (
+        _model('[equilibria]\nF = "y == 0"', x="1 - x - b*x*y", y="b*x*y - 2*y"),
+        """
+        proved forward(F, b) if b == 2 | assume = "x + y <= 1"
+        undecided,supported forward(F, b) if b == 2 | assume = "x + 3*y <= 1"
+    """,
+    ),
     "unstable on both sides": (
         _model(ORIGIN, x="x*(m - 1 - x)", y="y"),
         """

@@ -232,7 +232,8 @@ class Phrasing:
         if isinstance(var, Root):
             radicand = self.value(var.args[0])
             if var.index == 2 and radicand.op == "pow" and radicand.args[1] == number(2):
-                return self._magnitude(Rat(var.args[0].num.factors()[1][0][0]))
+                # Its sign at the sample need not be its sign everywhere.
+                return call("abs", radicand.args[0])
             return (
                 call("sqrt", radicand)
                 if var.index == 2

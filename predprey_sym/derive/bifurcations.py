@@ -8,12 +8,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..algebra import numbers
-from ..algebra.counting import critical_polynomials
+from ..algebra.counting import critical_polynomials, solution_points
 from ..algebra.extensions import extensions_of, root
 from ..algebra.formula import Formula, atom
 from ..algebra.points import Point, holds, value_at
 from ..algebra.poly import NONNEG, Rat, Var, rat
-from ..algebra.triangular import branches
+from ..algebra.relaxation import is_algebraic, relaxed
+from ..algebra.triangular import Branch, branches
 from ..errors import OutOfReach
 from ..kernel.local import local
 from ..kernel.sites import Site, feasible_sites
@@ -69,13 +70,26 @@ def _classified(site: Site, parameter: Var, point: Point) -> SpecialPoint:
     return SpecialPoint(kind, value, coordinates, frequency, coefficient, direction)
 
 
+def _solved(branch: Branch) -> tuple[list[Point], bool]:
+    """A value such as 3*sqrt(3) becomes one more unknown, so that a multiple root is not missed."""
+    if extensions_of(branch.condition.vars) and is_algebraic(branch.condition):
+        plain = relaxed(branch.condition, inequalities=False)
+        if (
+            branch.unknowns
+            and (points := solution_points(plain, sorted({*plain.free, *branch.unknowns})))
+            is not None
+        ):
+            return points, True
+    return branch_points(branch)
+
+
 def _critical(site: Site, parameter: Var, within: Formula) -> tuple[list[Point], bool]:
     """The isolated points of a face's branches at which an eigenvalue lies on the imaginary axis."""
     found: dict[tuple[Rat, ...], Point] = {}
     unknowns, complete = (*site.unknowns, parameter), True
     tests = [test for test, _ in site.within.spectrum.edges]
     for branch in (b for test in tests for b in branches(site.condition & within & test, unknowns)):
-        points, whole = ([], True) if branch.family else branch_points(branch)
+        points, whole = ([], True) if branch.family else _solved(branch)
         complete &= whole
         for point in points:
             full = {var: value_at(branch.value(rat(var)), point) for var in unknowns}

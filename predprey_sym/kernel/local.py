@@ -304,8 +304,17 @@ class Local:
             against = any_of(atom(a * q[i], signs) for i in moving)
             bent = self._is_cubic(mode, signs) & any_of(nonzero(q[i]) for i in moving)
             wrong |= splits & ((mode.guard & against) | bent)
-        exchanges = Factor(self.spectrum.charpoly[:-1]).stable & self.site.clear_of_edges
-        return crossing & Truth(right & exchanges, ~wrong)
+        exchanges = Factor(self.spectrum.charpoly[:-1]).stable
+        return crossing & Truth(right & exchanges & self._admits_branches(parameter), ~wrong)
+
+    def _admits_branches(self, parameter: str) -> Formula:
+        """That `assume` shuts out no equilibrium near here, as a bound on the total population does not."""
+        moved = self.system.perturbed(parameter, _CHANGE)
+        at_rest = all_of(map(zero, moved.field)) & moved.defined
+        is_idle = self.site.clear_of_edges is TRUE or (
+            moved.is_rational and implies(at_rest, moved.domain)
+        )
+        return TRUE if is_idle else self.site.clear_of_edges
 
     @cached_property
     def bogdanov_takens(self) -> Formula:
