@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..algebra.bernstein import most_sign_changes
 from ..algebra.decide import BRIEF
@@ -22,7 +21,11 @@ from ..kernel.theorems.links import Squeeze
 from ..kernel.theorems.points import no_other_inside
 from .bounds import cancelling_weights, ceilings
 from .comparison import unit
+from .floats import exact, flow_of
 from .trying import verified
+
+if TYPE_CHECKING:
+    from ..numeric.returns import Cycle
 
 # Relative widths of a ring: the narrower gives more digits of the period, and needs a better guess.
 _WIDTHS = (1e-9, 1e-6)
@@ -32,26 +35,22 @@ _WEIGHTS = ((-1, 0, 0), (-1, 0, -1), (-1, 1, 0), (-1, 1, 1), (-1, -1, 0), (-1, 0
 _LEAST_MARGIN = 1e-7
 
 
-def _exact(value: float, digits: int = 14) -> Rat:
-    return rat(Fraction(f"{value:.{digits}g}"))
+def _seen(space: Orthant, point: Place) -> list[Cycle]:
+    from ..numeric.returns import cycles_round
+
+    return cycles_round(flow_of(space.system), tuple(float(approximate(c)) for c in point))
 
 
 @lru_cache(maxsize=50)
 def return_map(space: Orthant, point: Place, most: int) -> ReturnMap | None:
     """Up to `most` cycles round a point."""
-    from ..numeric.field import Flow
-    from ..numeric.returns import cycles_round
-
-    system = space.system
-    values = {key: approximate(system.names[key]) for key in system.spec.parameters}
-    seen = cycles_round(Flow.of(system.spec, values), tuple(float(approximate(c)) for c in point))
     found, rings = None, list[Ring]()
-    for cycle in seen:
-        (x, y), time = cycle.place, _exact(cycle.period)
+    for cycle in _seen(space, point):
+        (x, y), time = cycle.place, exact(cycle.period)
         for width in _WIDTHS if len(rings) < most else ():
             half = width * (abs(y) or 1)
-            ring = Ring(_exact(y - half), _exact(y + half), time)
-            if more := verified(ReturnMap(point, _exact(x), (*rings, ring)), space):
+            ring = Ring(exact(y - half), exact(y + half), time)
+            if more := verified(ReturnMap(point, exact(x), (*rings, ring)), space):
                 found, rings = more, [*rings, ring]
                 break
     return found
@@ -66,7 +65,7 @@ def _box(space: Orthant) -> tuple[list[Rat], tuple[Squeeze, ...]] | None:
         if all(high is not None for high, w in zip(highs, weights, strict=True) if w):
             continue
         own = [c for i, c in ceilings(space).items() if weights == unit(space, i)]
-        steps = [_exact(1.5**k, 2) for k in range(-12, 30)]
+        steps = [exact(1.5**k, 2) for k in range(-12, 30)]
         for level in [*(c for c in own if c.number is not None), *steps]:
             link = Squeeze(weights, level, upper=True)
             if all(o.is_met(BRIEF) for o in link.obligations(space, known)):
@@ -121,7 +120,7 @@ def _functions(
             for i, j in pairs
         ]
     ).T
-    exact = [_chebyshev(x / high, degree) for x, high in zip(space.x, highs, strict=True)]
+    polys = [_chebyshev(x / high, degree) for x, high in zip(space.x, highs, strict=True)]
     for k, a, b in _WEIGHTS:
         weights = rat(k), rat(a), rat(b)
         spread = total(w * rate for w, rate in zip(weights, rates, strict=True))
@@ -135,7 +134,7 @@ def _functions(
             if found.success and found.x[-1] > _LEAST_MARGIN:
                 terms = zip(found.x, pairs, strict=False)
                 yield (
-                    total(_exact(c, 9) * exact[0][i] * exact[1][j] for c, (i, j) in terms),
+                    total(exact(c, 9) * polys[0][i] * polys[1][j] for c, (i, j) in terms),
                     weights,
                 )
 
@@ -147,7 +146,12 @@ def few_cycles(
     """That no more than `most` cycles surround the only positive equilibrium."""
     draft = Cherkas(point, UNIT, (NIL, NIL, NIL), (), (), most, cycle)
     numeric = all(v in space.inside for f in space.field for v in f.vars)
-    if not (numeric and no_other_inside(space, point).is_met(BRIEF) and (found := _box(space))):
+    if not numeric or not no_other_inside(space, point).is_met(BRIEF):
+        return None
+    # No function passes the test at a pole, or shows fewer cycles than there are.
+    if not space.everywhere(space.smooth_up_to(space.indices)) or len(_seen(space, point)) > most:
+        return None
+    if (found := _box(space)) is None:
         return None
     highs, chain = found
     draft = replace(draft, box=tuple((NIL, high) for high in highs), chain=chain)
