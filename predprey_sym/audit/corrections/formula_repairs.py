@@ -153,7 +153,7 @@ class FormulaRepairs:
 
     def _derived(self, side: Node, stated: Node | None = None) -> Node:
         expanded = self.spec.expand(side)
-        if expanded.is_call(*LIMITS, "period", "lyapunov_coefficient"):
+        if expanded.is_call(*LIMITS, "period", "frequency", "lyapunov_coefficient"):
             premise = self.case.lowered.premise.surely
             pieces = [
                 p
@@ -221,7 +221,7 @@ class FormulaRepairs:
         if stated.op == "list" and not derived.is_call("eigenvalues"):
             yield from self._entry_by_entry(leaf)
         elif stated.op != "list" and not derived.mentions(
-            *LIMITS, "period", "cycles", "count", "eigenvalues", "lyapunov_coefficient"
+            *LIMITS, "period", "cycles", "count", "eigenvalues", "frequency", "lyapunov_coefficient"
         ):
             with suppress(AssertionError, TypeError, AttributeError):
                 yield from islice(self.small_edits(leaf), 4)
