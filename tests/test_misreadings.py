@@ -162,12 +162,12 @@ TWOFOLD = r"\begin{theorem}\label{one} $E_1$ is stable if $K<L$ and a saddle if 
     (theorem("We have:" + r"\begin{enumerate}\item[(a)] if $K<L$, then $E_1$ is stable; \item[(b)] if the inequality is reversed, $E_1$ is a saddle.\end{enumerate}"), "saddle(E_1) if K > L"),
     (r"$E_2$ is stable if $K<\min\{h, 2L\}$.", "stable(E_2) if K < h and K < 2*L"),
     (r"$E_2$ is stable if $\max\left(h, 2L\right) > K$.", "stable(E_2) if h > K or 2*L > K"),
-    (r"$E_2$ is stable if $K<\min(h, L) + \max(h, L)$.", None),
-    (r"$E_2$ is stable if $K<\min\{h, L\} + \max\{h, L\}$.", None),
+    (r"$E_2$ is stable if $K<\min(h, L) + \max(h, L)$.", "stable(E_2) if K < min(h, L) + max(h, L)"),
+    (r"$E_2$ is stable if $K<\min\{h, L\} + \max\{h, L\}$.", "stable(E_2) if K < min(h, L) + max(h, L)"),
 ])  # fmt: skip
 def test_a_condition_that_is_given_by_reference(text, last, tmp_path):
     claims, _ = read(tmp_path, text)
-    assert [as_text(claim.statement) for claim in claims][-1:] == ([last] if last else [])
+    assert [as_text(claim.statement) for claim in claims][-1:] == [last]
 
 
 @pytest.mark.parametrize(("text", "expected"), [

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 
 from ...errors import InputError, suggestion
 from ...language.parser import Scope
@@ -329,7 +329,9 @@ class Notation:
 
     def _extremum(self, side: list[str], line: int) -> tuple[str, list[Node]]:
         """The entries of a side that is a maximum or a minimum, with that word; otherwise its one value."""
-        if len(side) == 1 and (found := _EXTREMUM.fullmatch(side[0])):
+        found = _EXTREMUM.fullmatch(side[0]) if len(side) == 1 else None
+        # In min(a, b) + max(c, d), the last bracket does not close the first.
+        if found and min(accumulate((c == "(") - (c == ")") for c in f" {found[2]}")) == 0:
             return found[1], [self.value(text, line) for _, _, text in split_at(found[2], ",")]
         return "", [self.last_readable(side, line)]
 
