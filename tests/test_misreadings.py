@@ -167,7 +167,7 @@ TWOFOLD = r"\begin{theorem}\label{one} $E_1$ is stable if $K<L$ and a saddle if 
 ])  # fmt: skip
 def test_a_condition_that_is_given_by_reference(text, last, tmp_path):
     claims, _ = read(tmp_path, text)
-    assert [as_text(claim.statement) for claim in claims][-1:] == [last]
+    assert [as_text(claim.statement) for claim in claims][-1:] == ([last] if last else [])
 
 
 @pytest.mark.parametrize(("text", "expected"), [

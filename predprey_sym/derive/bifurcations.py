@@ -74,11 +74,8 @@ def _solved(branch: Branch) -> tuple[list[Point], bool]:
     """A value such as 3*sqrt(3) becomes one more unknown, so that a multiple root is not missed."""
     if extensions_of(branch.condition.vars) and is_algebraic(branch.condition):
         plain = relaxed(branch.condition, inequalities=False)
-        if (
-            branch.unknowns
-            and (points := solution_points(plain, sorted({*plain.free, *branch.unknowns})))
-            is not None
-        ):
+        points = solution_points(plain, sorted({*plain.free, *branch.unknowns}))
+        if branch.unknowns and points is not None:
             return points, True
     return branch_points(branch)
 

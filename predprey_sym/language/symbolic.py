@@ -89,6 +89,9 @@ def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
         return -args[0] if op == "neg" else 1 / args[0]
     if node.is_call(*EXTREMES):
         args = sympy.flatten(args)
+        if len(args) == 1:
+            # A list that is not written out, which SymPy would take for one number.
+            return sympy.Function(node.text)(*args)
     return (
         _FUNCTIONS.get(node.text) or sympy.Function(node.text) if op == "call" else _OPERATORS[op]
     )(*args)
