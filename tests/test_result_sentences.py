@@ -27,6 +27,8 @@ RATIO = r"Let $R_0=\frac{aK}{d(h+K)}$. "
     (r"Every solution satisfies $\limsup x(t) \le K$.", "limsup(x(t)) <= K"),
     (r"If $K>L$, then $0<\liminf_{t\to+\infty}\left(x(t)y(t)\right)$.", "0 < liminf(x(t)*y(t)) if K > L"),
     (r"For all $t\ge0$ we have $x(t) \le \max\left\{x(0), K\right\}$.", "x(t) <= max(x(0), K)"),
+    (r"Let $W=x+y$. Then $W(t) \le \max\{W(0), 2K\}$.", "x(t) + y(t) <= max(x(0) + y(0), 2*K)"),
+    (r"Hence $\liminf x(t) = \limsup x(t) = K$ if $K<L$.", "liminf(x(t)) == limsup(x(t)) and limsup(x(t)) == K if K < L"),
     ("The system is permanent if $K>L$.", "permanent() if K > L"),
     ("The system is uniformly persistent if and only if $K>L$.", "permanent() iff K > L"),
     ("The system has no limit cycle if $K<h+2L$.", "not limit_cycle() if K < h + 2*L"),

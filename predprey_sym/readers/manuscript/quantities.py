@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import pairwise
 
 from ...errors import InputError
-from ...language.syntax import Node, call, compare, conjunction, name
+from ...language.syntax import Node, call, compare, conjunction, name, number
 from ...language.validation import printed_number
 from .displays import EQUALS, ORDERS, Formula
-from .notation import has_decimals, marked_state, name_of
+from .notation import as_states, has_decimals, marked_state, name_of
 from .scene import Thread
 
 _ENDLESS = r"(?:\s*_\s*\{\s*t\s*\\(?:to|(?:long)?rightarrow)\s*\{?\+?\s*\\infty\}?\s*\})?"
@@ -25,6 +24,7 @@ _D = r"(?:d|\\partial|\\(?:mathrm|text)\s*\{d\})"
 _DERIVATIVE = re.compile(
     rf"\\[dt]?frac\s*\{{\s*{_D}\s*(.+)\}}\s*\{{\s*{_D}\s*(.+)\}}|{_D}\s*(.+?)\s*/\s*{_D}\s*(.+)"
 )
+_AT_START = re.compile(r"((?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?)\s*\(0\)")
 _EXTREME = re.compile(r"\\(?:max|min)(?![A-Za-z])")
 
 
@@ -47,10 +47,24 @@ def is_result(formula: Formula, thread: Thread) -> bool:
     )
 
 
+def _along_solution(text: str, line: int, thread: Thread) -> Node:
+    """With an abbreviation W of the states, W(0) is its initial value, and no product."""
+    own: dict[str, Node] = {}
+
+    def at_start(found: re.Match[str]) -> str:
+        if name_of(found[1]) in thread.spec.states:
+            return found[0]
+        quantity = as_states(thread.notation.value(found[1], line))
+        own[key := f"Start{len(own)}"] = thread.in_time(quantity).subs({"t": number(0)})
+        return rf" \mathrm{{{key}}} "
+
+    return thread.in_time(thread.notation.value(_AT_START.sub(at_start, text), line, own))
+
+
 def _member(text: str, line: int, thread: Thread) -> Node:
     for word, pattern in _LIMITS.items():
         if found := pattern.fullmatch(text):
-            return call(word, thread.in_time(thread.notation.value(found[1], line)))
+            return call(word, _along_solution(found[1], line, thread))
     if derivative := _derivative(text, thread):
         quantity = thread.notation.value(derivative[0], line)
         held = any(n.op == "coord" for n in quantity.walk()) and quantity.op != "coord"
@@ -59,31 +73,37 @@ def _member(text: str, line: int, thread: Thread) -> Node:
         if quantity.mentions("trace", "det") or quantity.follows_solution:
             raise InputError("it is not clear where this derivative is taken")
         return call("diff", quantity, name(derivative[1]))
-    return thread.notation.value(text, line)
+    return _along_solution(text, line, thread)
 
 
 def _is_subject(node: Node) -> bool:
     return node.follows_solution or node.is_call("diff")
 
 
+def _equal_members(texts: list[str], line: int, thread: Thread) -> list[Node]:
+    """Of a run of equal members: each limit or derivative, then the last other that can be read."""
+    subjects, others = list[Node](), list[Node]()
+    for text in texts:
+        try:
+            node = _member(text, line, thread)
+        except InputError:
+            if text is texts[0] or "lim" in text:
+                raise
+        else:
+            (subjects if _is_subject(node) else others).append(node)
+    return [*dict.fromkeys(subjects), *others[-1:]] if subjects else others[:1]
+
+
 def _comparisons(formula: Formula, thread: Thread) -> Iterator[Node]:
-    """Of members that are said to be equal, the first that can be read stands for all."""
     if formula.damage or any(r not in (*EQUALS, *ORDERS) for r in formula.relations):
         raise InputError(formula.damage or f"${formula.text}$ is no comparison that can be checked")
-    leaders = []
-    for texts in formula.sides:
-        nodes = []
-        for text in texts[1:]:
-            with suppress(InputError):
-                nodes.append(_member(text, formula.line, thread))
-        leaders.append(first := _member(texts[0], formula.line, thread))
-        if _is_subject(first) and texts[1:] and formula.relations[0] != ":=":
-            last = nodes[-1] if nodes else _member(texts[-1], formula.line, thread)
-            yield compare(
-                first, "~=" if has_decimals(last) and printed_number(last) else "==", last
-            )
+    runs = [_equal_members(texts, formula.line, thread) for texts in formula.sides]
+    for a, b in (pair for run in runs for pair in pairwise(run)):
+        yield compare(a, "~=" if has_decimals(b) and printed_number(b) else "==", b)
     signs = (r for r in formula.relations if r in ORDERS)
-    yield from (compare(a, sign, b) for (a, b), sign in zip(pairwise(leaders), signs, strict=True))
+    yield from (
+        compare(a[0], sign, b[0]) for (a, b), sign in zip(pairwise(runs), signs, strict=True)
+    )
 
 
 def result_in(formula: Formula, thread: Thread) -> Node:
