@@ -12,6 +12,7 @@ from near_misses import (
     Miss,
     Run,
     Solution,
+    Speed,
     Unmet,
 )
 from near_misses_orbits import (
@@ -42,7 +43,13 @@ from predprey_sym.algebra.poly import NONPOS
 from predprey_sym.algebra.returns import Patch
 from predprey_sym.kernel.facts import Absorbed, NoLimitCycle, Oscillates, Restless
 from predprey_sym.kernel.theorems.cycles import Cherkas, ReturnMap, Ring
-from predprey_sym.kernel.theorems.dulac import Dulac, Monotone, NothingToSurround, SaddleLine
+from predprey_sym.kernel.theorems.dulac import (
+    Dulac,
+    LoneSaddle,
+    Monotone,
+    NothingToSurround,
+    SaddleLine,
+)
 from predprey_sym.kernel.theorems.gause import KuangFreedman
 from predprey_sym.kernel.theorems.invasion import Invasion
 from predprey_sym.kernel.theorems.limit_sets import Dissipation, LimitBound, Survival
@@ -62,6 +69,9 @@ WIDE, NARROW = (("0", "15"), ("0", "1000")), (("4", "4.001"), ("1", "1.001"))
 # Group defence, with a focus at (1, 27/10) and a saddle at (2, 24/5).
 DEFENCE = ("x*(1 - x/10) - x*y/(2 + x^2)", "y*(3*x/(2 + x^2) - 1)")
 FOCUS, SADDLE = ("1", "27/10"), ("2", "24/5")
+# Two wells, with a saddle between them.
+ENERGY = "(y - 2)^2/2 + 4*(x - 2)^4 - 2*(x - 2)^2"
+FIGURE_OF_EIGHT = ("x*y*(y - 2)", f"x*y*(4*(x - 2) - 16*(x - 2)^3 + (y - 2)*(1 - ({ENERGY})))")
 
 
 def halves(upper):
@@ -118,6 +128,10 @@ COUNTS = [
     Miss("planar", Monotone(("0", "0", "1"), (2, "1")), (*RING, "z*(z - 1)^2"), "not limit_cycle(E)", *CIRCLES, CENTRE_3D),
     Miss("rises", Monotone(("1", "0")), RING, "not limit_cycle(E)", *CIRCLES, CENTRE),
 
+    Miss("index", LoneSaddle(("2", "2")), RING, "not limit_cycle(E)", *CIRCLES),
+    Miss("few", LoneSaddle(("2", "2")), FIGURE_OF_EIGHT, "not limit_cycle(E)",
+         "the level H == 1 surrounds all three equilibria", Speed(ENERGY, f"x*y*(y - 2)^2*(1 - ({ENERGY}))")),
+
     Miss("planar", NothingToSurround(), (*RING, f"z*({R2} - 1/2 - z)"), NoLimitCycle, *CIRCLES),
     Miss("positive", NothingToSurround(), ASTRIDE, NoLimitCycle, *CIRCLES_ASTRIDE, REAL_XY),
     Miss("alone", NothingToSurround(), RING, "not limit_cycle(E)", *CIRCLES, CENTRE),
@@ -147,6 +161,11 @@ UNMET = [
     Unmet("index", beside(SADDLE, FOCUS, 0), DEFENCE),
     Unmet("alone", beside(("1", "1"), ("2", "1"), 0), ("x*(1 - x)*(2 - x)*(3 - x)", "y*(1 - y)")),
     Unmet("line", beside(FOCUS, SADDLE, 1), DEFENCE),
+
+    Unmet("planar", LoneSaddle((*SADDLE, "1")), (*DEFENCE, "z*(z - 1)")),
+    Unmet("positive", LoneSaddle(("1", "1")), ("y - 1", "x - 1")),
+    Unmet("equilibrium", LoneSaddle(("2", "5")), DEFENCE),
+    Unmet("sign", LoneSaddle(("-1", "0")), ("x*(x + 1)", "y"), REAL_XY),
 
     Unmet("planar", KuangFreedman(("4", "1", "1"), 0, "14"), (*MANY_CYCLES, "z*(z - 1)")),
     Unmet("positive", KuangFreedman(("1", "1"), 0, "2"), ("2 - x - y", "y*(x - 1)")),

@@ -10,7 +10,7 @@ from . import statements as s
 from .arithmetic import CLEAR, Unknown, mp
 from .cases import Case, Claim, Disguise, Place
 from .equilibria import instance
-from .families import FAMILIES, NUMBERS, Builder, compared, python_input
+from .families import FAMILIES, LONG_RUN_FAMILIES, NUMBERS, Builder, compared, python_input
 from .oracle import Point
 from .statements import TIME, Join, Lists, Not, Possible, Predicate, Rounds
 
@@ -140,8 +140,9 @@ class Writer:
 
     def _global_word(self, name):
         words = ["globally_stable"] * 2 + ["limit_cycle", "unique_limit_cycle"] * self.planar
-        word = self.pick("positive", "bounded", "persistent", *words)
-        return Predicate(word, (name,) if word in words else ())
+        anywhere = ["limit_cycle()"] * self.planar
+        word = self.pick("positive", "bounded", "persistent", "permanent", *words, *anywhere)
+        return Predicate(word.removesuffix("()"), (name,) if word in words else ())
 
     def _existence(self, name):
         number = compared(s.count(name), self.pick("==", "<=", ">="), self.pick(1, 0, 2))
@@ -321,6 +322,28 @@ class Writer:
         shape = self.pick(word, word, Not(word), Join(word, "if", Predicate("stable", (name,))))
         return Claim(shape, self.pick(self._values, self._values, tuple)())
 
+    def ultimate_bound(self):
+        quantity = self.pick(self._state(), self._state(), sum(self.system.states))
+        level = self.pick(0, *NUMBERS[:4], sp.S(5), *self.system.parameters)
+        upper = compared(s.limsup(quantity), self.pick("<=", "<", ">"), level)
+        lower = compared(s.liminf(quantity), self.pick(">", ">=", "<"), level / self.pick(1, 20))
+        bound = self.pick(upper, lower)
+        return Claim(self.pick(bound, Join(bound, "if", self._condition())), self._values_or_none())
+
+    def cycle_count(self):
+        if not self.planar:
+            return self.global_word()
+        name, values = self._name(), self._values()
+        given = instance(self.system, values)
+        if (rests := given.named(name).rests) and self.pick(False, False, True):
+            with contextlib.suppress(Unknown):
+                period = Point(given, {name: rests[0]}).number(s.period(name))
+                return Claim(
+                    Rounds(s.period(name), f"{float(period) + self.pick(0, 0.2):.1f}"), values
+                )
+        number = compared(s.cycles(name), self.pick("==", "<=", ">="), self.pick(1, 0, 2))
+        return Claim(number, self.pick(values, values, ()))
+
     def trajectory(self):
         """A value or the limit of one solution, with every number given."""
         values, state = self._values(), self._state()
@@ -379,6 +402,7 @@ WEIGHTS = {
     "word": 8, "identity": 4, "listing": 4, "criterion": 4, "threshold": 6, "existence": 6,
     "census": 4, "logic": 8, "inequality": 2, "bifurcation": 4, "number": 6, "global_word": 3,
     "trajectory": 1, "all_solutions": 1, "normal_form": 1, "sensitivity": 3, "function": 2,
+    "ultimate_bound": 1,
 }  # fmt: skip
 EMPHASES = {
     "closed-forms": {"trajectory": 11, "all_solutions": 7},
@@ -386,6 +410,11 @@ EMPHASES = {
     "normal-forms": {"normal_form": 50, "sensitivity": 12, "function": 6},
     "real-states": {"global_word": 7},
     "python-input": {"number": 30, "listing": 10},
+    "ratio-dependence": {"global_word": 20, "ultimate_bound": 10},
+} | {
+    name: {"global_word": 90, "ultimate_bound": 40, "cycle_count": 30, "trajectory": 20}
+    for name, family in FAMILIES.items()
+    if family in LONG_RUN_FAMILIES
 }
 
 

@@ -333,6 +333,59 @@ def normal_forms(b):
     return b.pick(treated, treated, symmetric, symmetric, weak_focus)()
 
 
+def communities(b):
+    """Three species of Lotka and Volterra, for invasion rates and for Volterra functions."""
+    p, q, d = b.positive("p"), b.positive("q"), b.positive("d", FRACTIONS)
+    rates = b.pick(
+        {x: x * (1 - x - y), y: y * (p * x - d - z), z: z * (q * y - d)},
+        {x: x * (2 - x - y - p * z), y: y * (x - d - z), z: z * (q * x + y - 1)},
+        {x: x * (1 - x - p * y - z), y: y * (1 - q * x - y - z / 2), z: z * (x + y - d)},
+        {x: x * (1 - x - p * y - d * z), y: y * (1 - d * x - y - p * z), z: z * (1 - p * x - d * y - z)},
+    )  # fmt: skip
+    return b.system(rates, places=[(1, 0, 0)], thresholds=[p - d, p - 1, q - 1, p + d - 2])
+
+
+def compartments(b):
+    """Transfers between states: for the inequality of the means, passive states, totals and stages."""
+    u, g, k = b.parameter("u"), b.positive("g"), b.positive("k", FRACTIONS)
+    rates, gap = b.pick(
+        ({x: 1 - x - u * x * z, y: u * x * z - g * y, z: y - k * z}, u - g * k),
+        ({x: 1 - x - u * x * z / (1 + z), y: u * x * z / (1 + z) - g * y, z: y - k * z}, u - g * k),
+        ({x: 1 - x - u * x * y, y: u * x * y - (1 + g) * y, z: g * y - z}, u - 1 - g),
+        ({x: 1 - x - u * x * y + k * z, y: u * x * y - (1 + g) * y, z: g * y - (1 + k) * z}, u - 1 - g),
+        ({x: x * (1 - x - z), y: u * x * z - g * y, z: y - k * z}, u - g * k),
+    )  # fmt: skip
+    return b.system(rates, places=[(1, 0, 0)], thresholds=[gap])
+
+
+def oscillators(b):
+    """Planes that often cycle: for multipliers, Gause forms, saddles, Cherkas functions and return maps."""
+    k = b.positive("K", (sp.S(8), sp.S(5), *NUMBERS[:2]))
+    d, h = b.positive("d", FRACTIONS), b.positive("h", (*FRACTIONS, sp.Rational(1, 10)))
+    prey, eaten, predator = b.pick(
+        (1 - x / k, 1 / (1 + x), x / (1 + x) - d),
+        (1 - x / k, x / (h + x**2), x**2 / (h + x**2) - d),
+        (1 - x / k, 4 / (h + x + y), x / (h + x + y) - d),
+        (1 - x / k, 1 / (2 + x**2), x / (2 + x**2) - d * h * 2),
+        (1 - x / k, 1 / (h + x), d * (1 - y / (3 * x)) / 2),
+        ((1 - x / k) * (x - h), 1, x - k * d),
+        (2 / (1 + h * y) - 1 - x / k, 1 / (1 + x), x / (1 + x) - d),
+    )
+    rates = {x: x * (prey - eaten * y), y: y * predator}
+    return b.system(rates, places=[(k, 0)], thresholds=[k * (1 - d) - d, k * (1 - d) - 1 - d])
+
+
+def food_chains(b):
+    """Saturating chains, for comparison, basins and cycles in space."""
+    k, d = b.positive("K", (sp.S(4), *NUMBERS[:2])), b.positive("d", FRACTIONS)
+    g, fear = b.positive("g", (sp.Rational(1, 10), *FRACTIONS)), b.pick(1, 1 + z)
+    first, second = x * y / (1 + x), y * z / (1 + b.pick(0, y))
+    rates = {x: x * (1 - x / k) - first, y: first / fear - d * y - second, z: second - g * z}
+    return b.system(rates, places=[(k, 0, 0)], thresholds=[k * (1 - d) - d, g - 1])
+
+
+# In these, most claims are about the long run.
+LONG_RUN_FAMILIES = (communities, compartments, oscillators, food_chains)
 FAMILIES = {
     family.__name__.replace("_", "-"): family
     for family in (
@@ -346,5 +399,6 @@ FAMILIES = {
         normal_forms,
         closed_forms,
         python_input,
+        *LONG_RUN_FAMILIES,
     )
 }

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from . import local_words
+from . import local_words, long_run
 from . import statements as s
 from .arithmetic import Unknown, compare, every, mp, negation, some, total, value
 from .cases import Place
@@ -134,6 +134,8 @@ class Point:
             followed = self._orbit()
             if followed.end == End.SETTLES and not followed.left_domain:
                 return followed.point[system.states.index(first)]
+        if word.func in (s.limsup, s.liminf, s.period):
+            return long_run.term(self, word)
         return local_words.term(self, word)
 
     def _at_state(self, expression):
@@ -156,10 +158,17 @@ class Point:
 
     def _comparison(self, atom):
         simulated = any(w.func == s.solution and w.args[1] != 0 for w in s.words(atom))
+        simulated |= any(w.func in (s.limsup, s.liminf, s.period) for w in s.words(atom))
         blur = BLUR if simulated else self.blur
         match atom:
             case Compare(left, operator, right) if left.func == s.count:
                 return self._count(left.args[0], operator, int(right))
+            case Compare(left, operator, right) if left.func == s.cycles:
+                return self._cycles(left.args[0], operator, int(right))
+            case Compare(left, operator, right) if left.func == s.limit and self._swings(
+                *left.args
+            ):
+                return False
             case Compare(left, operator, sp.oo):
                 self.number(left)
                 return compare(0, operator, 1)
@@ -193,6 +202,16 @@ class Point:
         truths = {compare(mp.mpf(n), operator, number) for n in counts}
         return truths.pop() if len(truths) == 1 else None
 
+    def _cycles(self, name, operator, number):
+        if _has_no_cycle(self.local(name)):
+            return compare(mp.zero, operator, number)
+        return long_run.cycles_meet(self, name, operator, number)
+
+    def _swings(self, state):
+        states = self.start and long_run.swing(self.given, self.start)
+        at = self.given.system.states.index(state)
+        return states is not None and states[:, at].max() > 1.01 * states[:, at].min()
+
     def _predicate(self, predicate):
         word, names = predicate.word, predicate.names
         if self.blur:
@@ -201,14 +220,25 @@ class Point:
             return self._count(names[0], ">", 0)
         if word == "all_equilibria":
             return _covers(self.given, names)
+        if word == "permanent":
+            conserved = self.given.system.conservative and not self.given.system.total
+            return False if conserved else self._predicate(Predicate("persistent"))
         if word in ("positive", "bounded", "persistent"):
             starts = trial_points(self.given, signed=False)
             broken = any(_breaks(word, self.given, orbit(self.given, p)) for p in starts)
             return False if broken else None
         if word == "globally_stable":
             return self._globally_stable(names[0])
-        if word in ("limit_cycle", "unique_limit_cycle"):
-            return False if _has_no_cycle(self.local(names[0])) else None
+        if word == "limit_cycle" and not names:
+            starts = trial_points(self.given, signed=False)[:1] * (
+                len(self.given.system.states) == 2
+            )
+            swings = any(long_run.swing(self.given, start) is not None for start in starts)
+            return True if swings and not self.given.system.conservative else None
+        if word == "limit_cycle":
+            return self._cycles(names[0], ">", 0)
+        if word == "unique_limit_cycle":
+            return False if self._cycles(names[0], "==", 1) is False else None
         method = local_words.PREDICATES.get(word) or getattr(Local, word)
         return method(self.local(names[0]), *filter(None, [predicate.parameter]))
 
@@ -223,6 +253,8 @@ class Point:
             followed = orbit(self.given, start)
             elsewhere = followed.end == End.SETTLES and same(followed.point, here) is False
             if _breaks("bounded", self.given, followed) or (elsewhere and not followed.left_domain):
+                return False
+            if followed.end != End.SETTLES and long_run.swing(self.given, start) is not None:
                 return False
         return None
 
@@ -288,7 +320,7 @@ def _needs(statement, system):
         or any(w.func == s.rate or (w.func == s.entry and len(w.args) == 2) for w in found)
         or any(isinstance(atom, Lists) and atom.name is None for atom in s.atoms(statement))
     )
-    start = any(w.func in (s.solution, s.limit) for w in found)
+    start = any(w.func in (s.solution, s.limit, s.limsup, s.liminf) for w in found)
     return state, start, any(term.has(TIME) for term in all_terms)
 
 

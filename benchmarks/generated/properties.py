@@ -72,6 +72,8 @@ class Disguised:
             return self.scale[first] * s.limit(self.renamed[first])
         if term.func == s.rate:
             return s.rate(self._term(first)) / self.pace
+        if term.func == s.period:
+            return term * self.pace
         if term.func == s.frequency:
             return term / self.pace
         if term.func in (s.trace, s.det):

@@ -17,6 +17,8 @@ rate = sp.Function("rate")  # (expression)
 trace, det, count, lyapunov_coefficient = sp.symbols(
     "trace det count lyapunov_coefficient", cls=sp.Function
 )
+# The first two take an expression in the states, the others a name.
+limsup, liminf, cycles, period = sp.symbols("limsup liminf cycles period", cls=sp.Function)
 diff, frequency, largest, smallest, sin, cos, atan = sp.symbols(
     "diff frequency max min sin cos atan", cls=sp.Function
 )
@@ -109,7 +111,7 @@ def described(statement):
         elif isinstance(atom, Lists) and atom.name is not None:
             names.add(atom.name)
     for word in words(statement):
-        if word.func in (coordinate, trace, det, lyapunov_coefficient, frequency):
+        if word.func in (coordinate, trace, det, lyapunov_coefficient, frequency, cycles, period):
             names.add(word.args[0])
         elif word.func == entry:
             names.update(word.args[2:])
@@ -139,6 +141,9 @@ class _Printer(StrPrinter):
             return f"{first}({rest[0]})"
         if word.func == limit:
             return f"limit({first}(t))"
+        if word.func in (limsup, liminf):
+            moving = {x: solution(x, TIME) for x in word.free_symbols}
+            return f"{word.func}({self._print(word.args[0].xreplace(moving))})"
         return super()._print_Function(word)
 
 

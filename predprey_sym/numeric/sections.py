@@ -13,7 +13,8 @@ from .chart import Spent
 from .field import Flow
 from .outlook import Outlook
 
-_TOLERANCE, _NUDGE, _WORK = 1e-11, 1e-6, 1_500_000
+# `_WORK` is the evaluations of the field for one turn.
+_TOLERANCE, _NUDGE, _NEGLIGIBLE, _WORK = 1e-11, 1e-6, 1e-3, 30_000
 # A cycle may cross the section this often before it closes. More turns may be needed to contract.
 _MOST_LOOPS, _MOST_TURNS, _CONTRACTION = 4, 8, 0.75
 _MOST_CROSSINGS, _CLOSED = 60, 5e-7
@@ -45,7 +46,7 @@ class _Section:
         )
         low, high = self.place(end.low), self.place(end.high)
         self.axis = int(
-            np.argmax((high - low) / np.where(logged, 1, np.abs(high) + np.abs(low) + 1e-300))
+            np.argmax((high - low) / np.where(logged, 1, np.abs(high) + np.abs(low) + _NEGLIGIBLE))
         )
         self.level = float(f"{(low + high)[self.axis] / 2:.6g}")
 
@@ -68,7 +69,7 @@ class _Section:
 
         found = list[tuple[float, Any]]()
         while len(found) < count:
-            time = 0.0
+            time, self.work = 0.0, _WORK
             for direction in (-1, 1):
                 vars(crosses).update(terminal=True, direction=direction)
                 run = solve_ivp(
@@ -113,6 +114,8 @@ def _returning(section: _Section, start: Any) -> Return | None:
         seen[-1][1],
     )
     slopes = section.slopes(centre, loops)
+    if np.abs(np.linalg.eigvals(slopes)).max() ** _MOST_TURNS > _CONTRACTION:
+        return None
     for _ in range(4):
         loop = section.crossings(centre, loops)
         image = loop[-1][1]

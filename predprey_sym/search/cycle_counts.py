@@ -32,6 +32,8 @@ _DEGREES, _GRID = (4, 6, 9), 20
 # The weight of the divergence, and the exponents of the multiplier, that are tried.
 _WEIGHTS = ((-1, 0, 0), (-1, 0, -1), (-1, 1, 0), (-1, 1, 1), (-1, -1, 0), (-1, 0, 1))
 _LEAST_MARGIN = 1e-7
+# The simplex method can cycle on a programme that has no good answer. The clock is a backstop.
+_SOLVER_LIMITS = {"maxiter": 3000, "time_limit": 5.0}
 
 
 def cycles_seen(space: Orthant, point: Place) -> list[Cycle]:
@@ -64,8 +66,11 @@ def _box(space: Orthant) -> tuple[list[Rat], tuple[Squeeze, ...]] | None:
         if all(high is not None for high, w in zip(highs, weights, strict=True) if w):
             continue
         own = [c for i, c in ceilings(space).items() if weights == unit(space, i)]
-        steps = [exact(1.5**k, 2) for k in range(-12, 30)]
-        for level in [*(c for c in own if c.number is not None), *steps]:
+        steps = [exact(1.5**k, 2) for k in range(-12, 24)]
+        holds = all(
+            o.is_met(BRIEF) for o in Squeeze(weights, steps[-1], True).obligations(space, known)
+        )
+        for level in [*(c for c in own if c.number is not None), *steps] if holds else ():
             link = Squeeze(weights, level, upper=True)
             if all(o.is_met(BRIEF) for o in link.obligations(space, known)):
                 chain.append(link)
@@ -128,7 +133,7 @@ def _functions(
             rows /= np.abs(rows).max(axis=1, keepdims=True) + 1e-300
             found = linprog(
                 [0] * len(pairs) + [-1], np.c_[-rows, np.ones(len(rows))], np.zeros(len(rows)),
-                bounds=[(-1, 1)] * len(pairs) + [(None, 1)],
+                bounds=[(-1, 1)] * len(pairs) + [(None, 1)], options=_SOLVER_LIMITS,
             )  # fmt: skip
             if found.success and found.x[-1] > _LEAST_MARGIN:
                 terms = zip(found.x, pairs, strict=False)

@@ -5,11 +5,17 @@ from __future__ import annotations
 from functools import partial
 
 from ..algebra.decide import GLANCE, impossible
-from ..algebra.formula import FALSE, TRUE
+from ..algebra.formula import FALSE, TRUE, negative
 from ..kernel.orthant import Orthant
 from ..kernel.proofs import UNNAMED
 from ..kernel.sites import Site, feasible_sites, how_many
-from ..kernel.theorems.dulac import IntegratingFactor, Liouville, NothingToSurround, OnAxis
+from ..kernel.theorems.dulac import (
+    IntegratingFactor,
+    Liouville,
+    LoneSaddle,
+    NothingToSurround,
+    OnAxis,
+)
 from ..kernel.theorems.theorem import Theorem
 from ..language.syntax import Node
 from .cycle_counts import few_cycles, return_map
@@ -67,6 +73,8 @@ def cycles(finder: Finder, node: Node) -> None:
     if finder.where(partial(verified, OnAxis(site.coordinates)), TRUE) is TRUE:
         return
     linear = site.within.spectrum
+    saddle = negative(linear.charpoly[-1]) if finder.system.size == 2 else FALSE
+    finder.where(partial(verified, LoneSaddle(site.coordinates)), saddle)
     holds = finder.where(partial(cycle_around, site=site), linear.repelling, TRUE)
     exists = holds is not FALSE and impossible(finder.given & ~holds, GLANCE)
     uncounted = (

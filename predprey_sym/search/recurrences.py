@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from ..algebra.numbers import approximate
 from ..algebra.poly import NIL, UNIT
@@ -14,6 +16,10 @@ from ..kernel.theorems.recurrence import Recurrence, chart_of
 from .floats import exact, flow_of
 from .trying import verified
 
+if TYPE_CHECKING:
+    from ..numeric.outlook import Outlook
+
+Start = tuple[float, ...]
 # A larger patch is reached sooner, and a smaller one is more surely shown to return.
 _RADII = (1e-2, 1e-3, 1e-4, 2e-5, 5e-6, 1e-6)
 _WELL_INSIDE = 0.9
@@ -21,14 +27,23 @@ _WELL_INSIDE = 0.9
 _LOOK, _MOST_STARTS = 40_000, 8
 
 
-def _recurrence(space: Orthant, start: tuple[float, ...], from_start: bool) -> Recurrence | None:
+def _oscillating(space: Orthant, starts: Iterable[Start]) -> tuple[Start, Outlook] | None:
+    """The first start that seems to lead to a cycle."""
     from ..numeric.outlook import NOISE, Ending, outlook
+
+    for start in starts:
+        end = outlook(flow_of(space.system), start, _LOOK)
+        if end.ending == Ending.OSCILLATION and end.shrinkage < 100 * NOISE and all(end.low):
+            return start, end
+    return None
+
+
+def _recurrence(space: Orthant, starts: Iterable[Start], from_start: bool) -> Recurrence | None:
     from ..numeric.sections import returning
 
-    flow = flow_of(space.system)
-    end = outlook(flow, start, _LOOK)
-    if end.ending != Ending.OSCILLATION or end.shrinkage > 100 * NOISE or not all(end.low):
+    if (seen := _oscillating(space, starts)) is None:
         return None
+    flow, (start, end) = flow_of(space.system), seen
     found = returning(flow, start, chart_of(space, from_start).logged, end)
     if found is None:
         return None
@@ -54,7 +69,7 @@ def _recurrence(space: Orthant, start: tuple[float, ...], from_start: bool) -> R
 @lru_cache(maxsize=50)
 def oscillation(space: Orthant) -> Recurrence | None:
     """That the solution from the given start never settles."""
-    return _recurrence(space, tuple(float(approximate(x)) for x in space.system.initial), True)
+    return _recurrence(space, [tuple(float(approximate(x)) for x in space.system.initial)], True)
 
 
 @lru_cache(maxsize=50)
@@ -64,4 +79,4 @@ def rival_cycle(space: Orthant, point: Place) -> Recurrence | None:
 
     starts = candidate_starts(flow_of(space.system), [float(approximate(c)) for c in point])
     inside = islice((start for start in starts if min(start) > 0), _MOST_STARTS)
-    return next(filter(None, (_recurrence(space, start, False) for start in inside)), None)
+    return _recurrence(space, inside, False)

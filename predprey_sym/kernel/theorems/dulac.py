@@ -15,6 +15,7 @@ from ...algebra.formula import (
     any_of,
     atom,
     constant,
+    negative,
     nonzero,
     positive,
     vanishes_identically,
@@ -31,6 +32,7 @@ from ..facts import (
     Place,
 )
 from ..orthant import Orthant
+from ..sites import how_many
 from ..system import System, restricted
 from .points import no_other_inside, rests, site_of
 from .positivity import stays_positive
@@ -306,6 +308,34 @@ class NothingToSurround(Theorem):
     def steps(self, space: Orthant) -> Iterator[Line]:
         yield Line(
             "The equilibrium equations have no positive solution, and a cycle would surround one."
+        )
+
+
+@dataclass(frozen=True)
+class LoneSaddle(Theorem):
+    """The indices within a cycle add up to 1. A saddle has -1, and one more equilibrium with a linear part at most 1."""
+
+    title, result = "Poincare's index theorem", "not limit_cycle({E})"
+    in_words = "no cycle surrounds {E}."
+    point: Place
+
+    def obligations(self, space: Orthant) -> Iterator[Obligation]:
+        system = space.system
+        yield plainly("planar", system.size == 2 and system.domain is TRUE)
+        yield stays_positive(space)
+        yield from rests(space, self.point)
+        size = determinant(site_of(space, self.point).jacobian)
+        yield always("index", space.given, negative(size) & constant(all(self.point)))
+        yield always("few", space.given, ~how_many(system, system.all_present, 3).maybe)
+        flat = (*space.field, *(diff(f, x) for f in space.field for x in space.inside))
+        yield always("few", space.region, any_of(map(nonzero, flat)), hard=True)
+
+    def conclusions(self, space: Orthant) -> Iterable[Fact]:
+        return [NoCycleAround(self.point)]
+
+    def steps(self, space: Orthant) -> Iterator[Line]:
+        yield Line(
+            "{E} is a saddle, of index -1. There is at most one other positive equilibrium, and its Jacobian is not zero, so its index is at most 1. But the indices within a cycle add up to 1."
         )
 
 
