@@ -17,6 +17,7 @@ from near_misses import (
 )
 from near_misses_orbits import (
     ASTRIDE,
+    BISTABLE_X,
     BOTH_REST,
     CENTRE,
     CENTRE_3D,
@@ -37,6 +38,7 @@ from near_misses_orbits import (
     TWO_CYCLES,
     X_DIES,
     capped,
+    gause,
 )
 
 from predprey_sym.algebra.poly import NONPOS
@@ -50,9 +52,10 @@ from predprey_sym.kernel.theorems.dulac import (
     NothingToSurround,
     SaddleLine,
 )
+from predprey_sym.kernel.theorems.faces import Settling
 from predprey_sym.kernel.theorems.gause import KuangFreedman
 from predprey_sym.kernel.theorems.invasion import Invasion
-from predprey_sym.kernel.theorems.limit_sets import Dissipation, LimitBound, Survival
+from predprey_sym.kernel.theorems.limit_sets import Convergence, Dissipation, LimitBound, Survival
 from predprey_sym.kernel.theorems.links import Rebound, Squeeze
 from predprey_sym.kernel.theorems.lyapunov import Descent
 from predprey_sym.kernel.theorems.positivity import Positivity
@@ -78,6 +81,14 @@ def halves(upper):
     return Squeeze(("1", "0"), "1/2", upper)
 
 
+NO_Z = Squeeze(("0", "0", "1"), "0", True)
+ON_FACE = (NO_Z, Rebound(0), Rebound(1))
+
+
+def settling(point, *earlier, multiplier=PER_HEAD):
+    return Convergence(capped(3), (*earlier, Settling(point, (multiplier,))), point)
+
+
 def beside(*line):
     return Dulac((("2 + x^2", "1"), *PER_HEAD), True, (), beside=SaddleLine(*line))
 
@@ -100,6 +111,13 @@ SURVIVAL = [
     Miss("regular", Survival(EACH_CAPPED, (X_INVADES, Y_INVADES)), (PINCHED, "y*((2*x - 3)/(1 + x) - y)"),
          "persistent()", "y dies out along x == 1", Solution(("1", "1/(3*exp(t/2) - 2)"), ("1", "0"))),
     Miss("invades", Survival(capped(1), (X_INVADES,)), ("-x",), "persistent()", *X_DIES),
+
+    Miss("within", settling(("1", "1", "0")), (*LOGISTIC, "z*(1 - z)*(z - 2)"), "globally_stable(E)",
+         "z rests at 2", Solution(("1", "1", "2"), ("1", "1", "2"))),
+    Miss("sink", settling(("1", "1", "0"), *ON_FACE, multiplier=(("y", "-2"),)), (BISTABLE_X, "7*y*(1 - y)", "-z"),
+         "globally_stable(E)", "(3, 1, 0) is an equilibrium", Solution(("3", "1", "0"), ("3", "1", "0"))),
+    Miss("acyclic", settling(("4", "1", "0"), NO_Z, X_INVADES, Y_INVADES), (*gause("2*w^3 - w - 0.299*w^4"), "-z"),
+         "globally_stable(E)", "a cycle surrounds the stable point", Run((5.5, 1, 1), 3000, "abs(x - 4) + abs(y - 1) > 1/2")),
 
     Miss("smooth", Dissipation(EACH_CAPPED, (Squeeze(("1", "0"), "2", True), Squeeze(("0", "1"), "2", True))),
          FADING, Absorbed, *X_STALLS),

@@ -2,6 +2,7 @@
 
 import re
 
+import families_global
 import pytest
 from families import FAMILIES, statements
 from helpers import model, outcome, stated, verdict
@@ -14,7 +15,10 @@ from predprey_sym.language.text import as_text
 
 @pytest.mark.parametrize(
     ("text", "allowed", "says", "keys"),
-    [pytest.param(*rest, id=f"{family}: {rest[2]}") for family, *rest in statements()],
+    [
+        pytest.param(*rest, id=f"{family}: {rest[2]}")
+        for family, *rest in statements(FAMILIES | families_global.FAMILIES)
+    ],
 )
 def test_statement(text, allowed, says, keys):
     claim = stated(model(text), says, **keys)

@@ -16,6 +16,7 @@ from ..errors import OutOfReach
 from ..kernel.orthant import Orthant
 from ..kernel.sites import Site
 from ..kernel.theorems.bounds import Ceiling, WeightedSum
+from ..kernel.theorems.faces import Settling
 from ..kernel.theorems.limit_sets import (
     Confinement,
     Convergence,
@@ -30,7 +31,7 @@ from ..kernel.theorems.positivity import Positivity
 from ..kernel.theorems.theorem import Theorem
 from .bounds import boundedness, cancelling_weights, ceilings
 from .comparison import floor_per_head, inherited, unit
-from .invaders import invasions
+from .invaders import face_multipliers, invasions
 from .trying import promising, verified
 
 # How many bounds a chain may derive from its own earlier ones.
@@ -126,6 +127,9 @@ def squeezed_attraction(space: Orthant, site: Site, effort: int) -> Theorem | No
         *_rebounds(space, present),
         *(Squeeze(unit(space, i), point[i], upper=False) for i in present),
     ]
+    if effort > GLANCE and len(present) == 2 < space.system.size:
+        residents = (link for link in invasions(space) if {*link.states} <= {*present})
+        links += [Settling(point, face_multipliers(space)), *residents, *_ceilings(space)]
     # Bounds that only close in on a positive point never reach it.
     return _chain(draft, space, links, effort, inherits=effort > GLANCE and not all(point))
 

@@ -4,28 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations
 
 from ..algebra.extensions import substitute
-from ..algebra.matrices import common_denominator
+from ..algebra.formula import TRUE
 from ..algebra.numbers import approximate
-from ..algebra.poly import NIL, UNIT, Rat, product
+from ..algebra.poly import NIL, UNIT, Rat
 from ..errors import OutOfReach
 from ..kernel.orthant import Orthant
+from ..kernel.sites import feasible_sites
+from ..kernel.theorems.dulac import Multiplier
+from ..kernel.theorems.faces import Face
 from ..kernel.theorems.invasion import MOST_STATES, Invasion
 from .floats import exact
+from .multipliers import denominators, product_of_powers, solved_exponents
 from .rest_points import rest_points
 
 # Powers from a linear programme lie between 1 and this.
 _LARGEST_POWER = 1000
 
 
-def _multipliers(space: Orthant) -> tuple[Rat, ...]:
-    """For Dulac's criterion on a face of two species."""
-    below = [Rat(f) for f, _ in common_denominator(space.field).factors()[1]]
-    extras = [UNIT, *(f for f in below if space.moves(f))]
-    pairs = [product(pair) for pair in combinations(space.x, 2)]
-    return (UNIT, *(extra / pair for pair in pairs for extra in extras))
+@lru_cache(maxsize=200)
+def face_multipliers(space: Orthant) -> tuple[Multiplier, ...]:
+    """For Dulac's criterion on each face of two species that may hold an equilibrium."""
+    found: list[Multiplier] = [()]
+    for site in feasible_sites(space.system, "@") if space.system.size > 2 else ():
+        face = Face(space, TRUE, tuple(i for i in space.indices if site.coordinates[i]))
+        variables = [space.inside[i] for i in face.present]
+        with suppress(ZeroDivisionError):
+            for extra in (
+                [UNIT, *denominators(variables, face.speeds)] if len(variables) == 2 else ()
+            ):
+                found.append(product_of_powers(variables, extra, -UNIT, -UNIT))
+                if site.explicit and extra != UNIT:
+                    point = [site.branches[0].value(site.coordinates[i]) for i in face.present]
+                    found += solved_exponents(variables, face.speeds, point, extra)
+    return tuple(dict.fromkeys(found))
 
 
 def _groups(space: Orthant) -> Iterator[tuple[int, ...]]:
@@ -65,7 +80,7 @@ def invasions(space: Orthant) -> Iterator[Invasion]:
     if space.system.size > MOST_STATES or not space.everywhere(space.smooth_up_to(space.indices)):
         return
     groups = list(_groups(space))
-    multipliers = _multipliers(space) if space.system.size > 2 else ()
+    multipliers = face_multipliers(space)
     yield from (Invasion(group, (UNIT,) * (len(group) == 1), multipliers) for group in groups)
     # Round a cycle of boundary equilibria, no species invades them all.
     species = tuple(group[0] for group in groups if len(group) == 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -11,7 +11,7 @@ from ..algebra.decide import BRIEF, FULL, GLANCE, implies, solve
 from ..algebra.extensions import diff, is_rational_in, substitute
 from ..algebra.formula import Formula, all_of, atom, negative
 from ..algebra.matrices import common_denominator, dot, nullspace
-from ..algebra.poly import NIL, NONNEG, POS, UNIT, Rat, rat
+from ..algebra.poly import NIL, NONNEG, POS, UNIT, Rat, Var, rat
 from ..kernel.orthant import Orthant
 from ..kernel.sites import Site
 from ..kernel.theorems.dulac import (
@@ -31,9 +31,15 @@ from .trying import is_positivity_shown, samples, verified
 _MOST_TRIED_HARD, _LONGEST_DIVERGENCE, _LONGEST_CONDITION = 2, 200, 30
 
 
-def _multiplier(space: Orthant, extra: Rat, a: Rat, b: Rat) -> Multiplier:
-    factors = ((extra, UNIT), (space.x[0], a), (space.x[1], b))
+def product_of_powers(variables: Sequence[Var], extra: Rat, a: Rat, b: Rat) -> Multiplier:
+    factors = ((extra, UNIT), (rat(variables[0]), a), (rat(variables[1]), b))
     return tuple((base, exponent) for base, exponent in factors if exponent and base != UNIT)
+
+
+def denominators(variables: Sequence[Var], field: Sequence[Rat]) -> list[Rat]:
+    """The factors below the line that are sums, and depend on the state."""
+    factors = (f for f, _ in common_denominator(field).factors()[1] if len(f) > 1)
+    return [Rat(f) for f in factors if not f.free.isdisjoint(variables)]
 
 
 def as_gause(space: Orthant) -> GauseForm | None:
@@ -55,20 +61,18 @@ def gause_floors(space: Orthant, form: GauseForm) -> Levels:
     return tuple(found)
 
 
-def _with_solved_exponents(
-    space: Orthant, site: Site, extras: list[Rat], below: list[Rat]
+def solved_exponents(
+    variables: Sequence[Var], field: Sequence[Rat], point: Sequence[Rat], extra: Rat
 ) -> Iterator[Multiplier]:
-    """Exponents that make the equilibrium a critical point of the divergence."""
-    here = dict(zip(space.inside, site.coordinates, strict=True))
-    for extra in extras:
-        parts = [*space.per_head, divergence(space.inside, space.field, ((extra, UNIT),))]
-        for scaled in (UNIT, *below[:1], *(x * d for x in space.x for d in [UNIT, *below[:1]])):
-            rows = [
-                [substitute(diff(part * scaled, x), here) for part in parts] for x in space.inside
-            ]
-            for a, b, scale in nullspace(rows, 3):
-                if scale:
-                    yield _multiplier(space, extra, a / scale, b / scale)
+    """In a plane: multipliers extra*x**a*y**b that make an equilibrium a critical point of the divergence, suitably scaled."""
+    here, states = dict(zip(variables, point, strict=True)), list(map(rat, variables))
+    parts = [*map(Rat.__truediv__, field, states), divergence(variables, field, ((extra, UNIT),))]
+    scales = [UNIT, *denominators(variables, field)[:1]]
+    for scaled in (*scales, *(x * d for x in states for d in scales)):
+        rows = [[substitute(diff(part * scaled, x), here) for part in parts] for x in variables]
+        for a, b, scale in nullspace(rows, 3):
+            if scale:
+                yield product_of_powers(variables, extra, a / scale, b / scale)
 
 
 def _in_gause_form(space: Orthant, site: Site, form: GauseForm, plain: Dulac) -> Iterator[Dulac]:
@@ -85,18 +89,22 @@ def _in_gause_form(space: Orthant, site: Site, form: GauseForm, plain: Dulac) ->
 def _candidates(space: Orthant, site: Site | None, supplied: Rat | None) -> Iterator[Dulac]:
     plain, form = Dulac((), False, tuple(ceilings(space).items())), as_gause(space)
     if supplied:
-        yield replace(plain, multiplier=_multiplier(space, space.of(supplied), NIL, NIL))
-    factors = (Rat(f) for f, _ in common_denominator(space.field).factors()[1] if len(f) > 1)
-    below = [f for f in factors if space.moves(f)]
+        yield replace(
+            plain, multiplier=product_of_powers(space.inside, space.of(supplied), NIL, NIL)
+        )
     response = [space.x[form.prey] / form.response] if form and form.clock == UNIT else []
-    extras = list(dict.fromkeys([UNIT, *below, *response]))
+    extras = list(dict.fromkeys([UNIT, *denominators(space.inside, space.field), *response]))
     for extra in extras:
         for i, j in ((-1, -1), (0, 0), (-1, 0), (0, -1), (-1, -2), (-2, -1)):
-            yield replace(plain, multiplier=_multiplier(space, extra, rat(i), rat(j)))
+            yield replace(plain, multiplier=product_of_powers(space.inside, extra, rat(i), rat(j)))
     if site and not site.absent:
         with suppress(ZeroDivisionError):
             if site.explicit or not space.system.parameters:
-                solved = _with_solved_exponents(space, site, extras, below)
+                solved = (
+                    m
+                    for e in extras
+                    for m in solved_exponents(space.inside, space.field, site.coordinates, e)
+                )
                 yield from (replace(plain, multiplier=multiplier) for multiplier in solved)
             yield from _in_gause_form(space, site, form, plain) if form else ()
 

@@ -63,7 +63,7 @@ def divergence(variables: Sequence[Var], field: Sequence[Rat], multiplier: Multi
     return total(map(diff, field, variables)) + total(drift)
 
 
-def _regular(multiplier: Multiplier, variables: Sequence[Var]) -> Formula:
+def is_regular(multiplier: Multiplier, variables: Sequence[Var]) -> Formula:
     """That the multiplier is analytic and not zero."""
     fixed = all(n.free.isdisjoint(variables) for _, n in multiplier)
     parts = analytic([part for factor in multiplier for part in factor], variables)
@@ -173,7 +173,7 @@ class Dulac(Theorem):
         regular = constant(alone) & space.analytic(
             *(part for _, *parts in self.drifts for part in parts)
         )
-        yield always("multiplier", region, _regular(self.multiplier, space.inside) & regular)
+        yield always("multiplier", region, is_regular(self.multiplier, space.inside) & regular)
         if is_rational_in(value, space.inside):
             yield always(
                 "not zero", space.given, ~vanishes_identically(value, space.inside), hard=True
@@ -237,7 +237,7 @@ class IntegratingFactor(Theorem):
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
         system = self.plane(space)
         smooth = analytic(system.field, system.states) & system.defined
-        return [KeepsArea(system, smooth & _regular(self.multiplier, system.states))]
+        return [KeepsArea(system, smooth & is_regular(self.multiplier, system.states))]
 
     def steps(self, space: Orthant) -> Iterator[Line]:
         multiplier = Related(letter(space, "B"), "==", Powers(self.multiplier))

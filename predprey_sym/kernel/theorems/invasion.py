@@ -8,19 +8,19 @@ lies within one face, so the faces are taken one by one.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import combinations
 
 from ...algebra.decide import BRIEF, FULL, implies, impossible
 from ...algebra.extensions import diff, substitute
-from ...algebra.formula import Formula, all_of, any_of, atom, constant, negative, positive, zero
+from ...algebra.formula import Formula, all_of, any_of, constant, positive
 from ...algebra.matrices import determinant, diagonal_blocks, dot, submatrix
-from ...algebra.poly import NEG, NIL, NONZERO, POS, UNIT, Rat, rat, total
+from ...algebra.poly import NIL, POS, Rat, rat, total
 from ...language.remarks import slots
 from ..orthant import Orthant
-from .dulac import divergence
+from .dulac import Multiplier
+from .faces import Face
 from .theorem import (
     Inequality,
     Line,
@@ -39,63 +39,6 @@ _PASSED = "On each other face some state is monotone, or there is no equilibrium
 
 
 @dataclass(frozen=True)
-class _Face:
-    """The part of a convex region where just the `present` states are positive."""
-
-    space: Orthant
-    known: Formula
-    present: tuple[int, ...]
-
-    def of(self, value: Rat) -> Rat:
-        absent = (x for i, x in enumerate(self.space.inside) if i not in self.present)
-        return substitute(value, dict.fromkeys(absent, NIL))
-
-    @cached_property
-    def region(self) -> Formula:
-        return self.known.subs(
-            dict(zip(self.space.closure, map(self.of, self.space.x), strict=True))
-        )
-
-    @cached_property
-    def speeds(self) -> list[Rat]:
-        return [self.of(self.space.field[i]) for i in self.present]
-
-    @cached_property
-    def resting(self) -> Formula:
-        return self.region & all_of(map(zero, self.speeds))
-
-    def is_crossed(self, effort: int) -> bool:
-        """Whether some state only rises, or only falls, so that no solution lingers here."""
-        return any(
-            implies(self.region, atom(self.of(f), signs), min(effort, BRIEF))
-            for i, f in enumerate(self.space.field)
-            for signs in ((NEG, POS) if i in self.present else (NONZERO,))
-        )
-
-    def is_affine(self, value: Rat) -> bool:
-        return not any(self.space.moves(diff(self.of(value), x)) for x in self.space.inside)
-
-    def averages_to_rest(self) -> bool:
-        """Whether the mean of any recurrent solution is an equilibrium, as in Lotka-Volterra systems."""
-        field, per_head = self.space.field, self.space.per_head
-        return all(self.is_affine(field[i]) or self.is_affine(per_head[i]) for i in self.present)
-
-    def has_no_cycle(self, multipliers: tuple[Rat, ...], effort: int) -> bool:
-        """Whether only equilibria recur: on a line; in a plane by Poincare and Bendixson, and Dulac."""
-        if len(self.present) != 2:
-            return len(self.present) < 2
-        variables = [self.space.inside[i] for i in self.present]
-        for base in multipliers:
-            with suppress(ZeroDivisionError):
-                base = self.of(base)
-                spread = divergence(variables, self.speeds, ((base, UNIT),))
-                regular = self.space.analytic(base) & positive(base)
-                if implies(self.region, regular & negative(spread), effort):
-                    return True
-        return impossible(self.resting, effort)
-
-
-@dataclass(frozen=True)
 class Invasion:
     """With `powers`, the product of those powers of `states` stays away from zero.
 
@@ -105,23 +48,23 @@ class Invasion:
 
     states: tuple[int, ...]
     powers: tuple[Rat, ...] = ()
-    multipliers: tuple[Rat, ...] = ()
+    multipliers: tuple[Multiplier, ...] = ()
 
-    def _faces(self, space: Orthant, known: Formula) -> Iterator[_Face]:
+    def _faces(self, space: Orthant, known: Formula) -> Iterator[Face]:
         lacks: Callable[[Iterator[bool]], bool] = any if self.powers else all
         for size in space.indices:
             for present in combinations(space.indices, size):
                 if lacks(i not in present for i in self.states):
-                    yield _Face(space, known, present)
+                    yield Face(space, known, present)
 
     def _rate(self, space: Orthant) -> Rat:
         return dot(self.powers, [space.per_head[i] for i in self.states])
 
-    def _block(self, face: _Face) -> list[list[Rat]]:
+    def _block(self, face: Face) -> list[list[Rat]]:
         field, inside = face.space.field, face.space.inside
         return [[face.of(diff(field[i], inside[j])) for j in self.states] for i in self.states]
 
-    def _growth(self, face: _Face) -> list[Rat]:
+    def _growth(self, face: Face) -> list[Rat]:
         """Quantities, any of which shows by being positive that the rare states grow."""
         if self.powers:
             return [face.of(self._rate(face.space))]
@@ -132,7 +75,7 @@ class Invasion:
             for k in range(len(block), 0, -1)
         ]
 
-    def _grows(self, face: _Face) -> Formula:
+    def _grows(self, face: Face) -> Formula:
         grows = any_of(map(positive, self._growth(face)))
         if self.powers:
             return grows
@@ -140,12 +83,12 @@ class Invasion:
         feeding = (e for i, row in enumerate(block) for j, e in enumerate(row) if e and i != j)
         return grows & all_of(map(positive, feeding)) & constant(len(diagonal_blocks(block)) == 1)
 
-    def _is_linear(self, face: _Face) -> bool:
+    def _is_linear(self, face: Face) -> bool:
         """Whether the mean rate is the rate at the mean, if there is one."""
         is_affine = bool(self.powers) and face.is_affine(self._rate(face.space))
         return is_affine or impossible(face.resting)
 
-    def _reason(self, face: _Face, effort: int) -> Line | None:
+    def _reason(self, face: Face, effort: int) -> Line | None:
         """Why each ergodic measure on this face is invaded; None if that is not shown."""
         if impossible(face.region, min(effort, BRIEF)):
             return Line("")
@@ -175,7 +118,7 @@ class Invasion:
             f"{lead}, {text}", *species, shows=Inequality(region, tuple(self._growth(face)), POS)
         )
 
-    def _is_invaded(self, face: _Face, effort: int) -> bool:
+    def _is_invaded(self, face: Face, effort: int) -> bool:
         return self._reason(face, effort) is not None
 
     def obligations(self, space: Orthant, known: Formula) -> Iterator[Obligation]:

@@ -36,6 +36,7 @@ from ..facts import (
 from ..orthant import Orthant
 from ..sites import sites
 from .bounds import Ceiling, WeightedSum
+from .faces import Settling
 from .invasion import Invasion
 from .links import Rebound, Squeeze
 from .points import linearised, locally_stable, zeros_of
@@ -51,7 +52,7 @@ from .theorem import (
     shown,
 )
 
-Link = Squeeze | Rebound | Invasion
+Link = Squeeze | Rebound | Invasion | Settling
 
 
 @dataclass(frozen=True)
