@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench soundness fuzz derivations
+.PHONY: run test lint bench theorems soundness fuzz derivations
 
 run: .venv/installed
 	$(BIN)/predprey check
@@ -16,6 +16,9 @@ lint: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py
+
+theorems: .venv/installed
+	$(BIN)/python benchmarks/theorems.py
 
 soundness: .venv/installed-dev
 	$(BIN)/python benchmarks/soundness.py
