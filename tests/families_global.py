@@ -47,7 +47,8 @@ FAMILIES = {
         _model(SPACE, x="x*(1 - x - a*y - b*z)", y="y*(1 - b*x - y - a*z)", z="z*(1 - a*x - b*y - z)"),
         """
         proved permanent() if a + b < 2
-        undecided,refuted persistent() | values = {a = 0.8, b = 1.3}
+        undecided,refuted persistent() | values = {a = 0.8, b = 1.201}
+        undecided,refuted permanent() | values = {a = 0.8, b = 1.2}
     """,
     ),
     "virus": (
@@ -88,6 +89,33 @@ FAMILIES = {
         proved unique_limit_cycle(E) | values = {l = 0.2, m = 0.59}
         refuted cycles(E) == 2 | values = {l = 0.2, m = 0.59}
         refuted not limit_cycle() | values = {l = 0.2, m = 0.59}
+    """,
+    ),
+    "two-periods": (
+        # The cycles have periods near 14.1 and 28.
+        _model(PLANE, "values = {a = 0.05, d = 0.3, b = 0.1}", x="x*(1 - x) - x*y/(a + x)", y="y*(d - b*y/x)"),
+        """
+        proved,supported,undecided period(E) < 15 or period(E) >= 15
+        refuted period(E) < 15
+        refuted not period(E) < 15
+    """,
+    ),
+    "blowing-up": (_model("", x="x + x**2"), "undecided,refuted liminf(x(t)) > 0"),
+    "tied-eigenvalues": (
+        # At a focus both real parts are -d/2, so the largest has the slope -1/2.
+        _model('[equilibria]\nE = "x > 0 and y > 0"', z="1 - 10*z", x="x*(2 - d*x - y)", y="y*(x - 1)"),
+        """
+        refuted,undecided diff(max(re(eigenvalues(E))), d) > 0
+        refuted,undecided diff(max(re(eigenvalues(E))), d) > 0 if d < 1
+        refuted,undecided rate(max(x, y, min(x, 1))) == 0 if y < x and x < 1
+    """,
+    ),
+    "flat-equilibrium": (
+        # It is at k, and attracts everything, though at k == 1 its Jacobian is zero.
+        _model('[equilibria]\nE = "x > 0"', x="(k - x)*((k - x)**2 + (k - 1)**2)"),
+        """
+        refuted,undecided,supported limit(x(t)) != diff(E.x, k)
+        refuted,undecided,supported limsup(x(t)) > diff(E.x, k) if k >= 1
     """,
     ),
     "no-common-bound": (

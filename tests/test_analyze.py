@@ -213,6 +213,8 @@ def test_global_results_come_unprompted():
         "positive()",
         "bounded()",
         "persistent()",
+        "permanent()",
+        "limsup(x(t)) <= k",
         "supercritical(E2)",
         "globally_stable(E2)",
         "unique_limit_cycle(E2)",

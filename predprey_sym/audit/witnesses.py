@@ -187,7 +187,7 @@ class Witness:
             meaning.chosen = {}
             if not ((term := term_of(node)) and term.pieces):
                 return exact_or_rounded(self._at(meaning.value(node)), digits)
-            for guard, value, _ in meaning.pieces(node):
+            for guard, value in meaning.pieces(node):
                 if self._is_true(guard):
                     if isinstance(value, Infinite):
                         return name("oo") if value.sign > 0 else negated(name("oo")), True

@@ -117,8 +117,10 @@ def of_model(spec: Spec, request: Request) -> Iterator[Theorem]:
         yield from poser.first_proved([call(word), Node("not", (call(word),))])
     yield from poser.first_proved(ultimate_bounds(spec))
     if len(spec.states) <= _MOST_STATES:
-        lasting = (s for word in PERSISTENCE[::-1] for s in _conditional(claim, call(word)))
-        yield from poser.first_proved(lasting)
+        for word in PERSISTENCE:
+            yield from (found := list(poser.first_proved(_conditional(claim, call(word)))))
+            if not found:
+                break
 
 
 def _global_stability(claim: Claim, entry: Entry) -> Iterator[Node]:

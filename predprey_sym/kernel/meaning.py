@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from ..algebra.asymptotics import Infinite
 from ..algebra.complexes import Complex
+from ..algebra.extensions import Root, extensions_of, singularities
 from ..algebra.formula import (
     FALSE,
     NO,
@@ -28,7 +29,7 @@ from ..algebra.formula import (
     nonzero,
     some,
 )
-from ..algebra.poly import NONNEG, Rat
+from ..algebra.poly import NEG, NONNEG, Rat
 from ..errors import OutOfReach
 from ..language.arithmetic import Arithmetic, Undefined, Value, flattened
 from ..language.syntax import EXTREMES, TRUE_NODE, Node, compare, name, negated
@@ -245,12 +246,22 @@ class Meaning(Arithmetic):
         """Elsewhere the value is not known, but the statement still covers it."""
         self.valid.append(condition)
 
+    def needs_slope(self, slope: Rat) -> None:
+        """A derivative has a pole at a kink, which is left out. One with a root in it may be no mere kink:
+        max(a, b) has it wherever a == b, which can be a whole region. There the derivative is not known."""
+        for poly in singularities([slope], ()):
+            roots = [k for k in extensions_of(poly.vars) if isinstance(k, Root) and k.free]
+            is_thin = not roots or (
+                len(poly) == len(roots) == 1 and not roots[0].args[0].signs & NEG
+            )
+            (self.needs if is_thin else self.valid).append(nonzero(Rat(poly)))
+
     def _unequal(self, node: Node, wanted: bool) -> Truth:
         """Like any comparison, it is false of a limit that does not exist."""
         truth = self.truth(replace(node, text="=="), not wanted)
-        limits = (part for part in _piecewise_terms(node) if part.is_call("limit", "period"))
+        limits = (part for part in _piecewise_terms(node) if part.is_call("limit"))
         exist = Truth(
-            all_of(any_of(p.guard & p.alone for p in self.pieces(part)) for part in limits), TRUE
+            all_of(any_of(piece.guard for piece in self.pieces(part)) for part in limits), TRUE
         )
         return truth & exist if wanted else truth | ~exist
 
@@ -290,11 +301,12 @@ class Meaning(Arithmetic):
                 formula = self._plain(node)
             except Undefined:
                 self.needs.append(formula := FALSE)
-            guard &= all_of(self.valid)
-            self.needs[earlier:] = [~guard | need for need in self.needs[earlier:]]
+            finally:
+                guard &= all_of(self.valid)
+                self.needs[earlier:] = [~guard | need for need in self.needs[earlier:]]
             if not terms and guard is TRUE:
                 return Truth.exactly(formula if wanted else ~formula)
-            true.append(guard & formula & all_of(piece.alone for piece in pieces))
+            true.append(guard & formula)
             false.append(guard & ~formula)
         sure, excluded = (true, false) if wanted else (false, true)
         return Truth(any_of(sure), ~any_of(excluded))

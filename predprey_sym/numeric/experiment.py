@@ -15,7 +15,7 @@ from .outlook import NOISE, Ending, Outlook, outlook
 from .precision import FAILURES, Unavailable, mp
 from .probe import NoLimit, Probe, in_the_limit
 from .returns import Cycle, cycles_round
-from .starts import candidate_starts
+from .starts import candidate_starts, invasion_margin
 from .verdicts import Verdict, opposite
 
 Start = tuple[float, ...]
@@ -39,6 +39,8 @@ _UNSETTLED = (Ending.WANDERING, Ending.UNKNOWN)
 _SHRINKINGS, _PULLS = (1, 0.3, 0.03, 1e-3), (0.5, 0.9, 0.99)
 # Relative differences within which two rest points, and two cycles, are the same.
 _SAME_POINT, _SAME_CYCLE = 1e-3, 0.02
+# A weighted rate of invasion within this of zero is zero.
+_MARGIN = 1e-7
 # Between these sizes a loss of -log(x) per head doubles, and is still too slow to reach zero.
 _RARE, _STEEPER = (1e-70, 1e-140), 3
 
@@ -145,13 +147,18 @@ class Experiment(Probe):
 
         return self._everywhere(judge)
 
-    def _persistent(self) -> Verdict:
+    def _persistent(self, uniformly: bool = False) -> Verdict:
         def judge(end: Outlook) -> Verdict:
             if end.ending in (*_UNSETTLED, Ending.UNBOUNDED):
                 return None
             return end.ending != Ending.EXIT and bool(min(end.low) > 0)
 
-        return self._everywhere(judge)
+        # A cycle of boundary equilibria may draw solutions too slowly for any simulation to show.
+        found = self._everywhere(judge)
+        if found and len(self.spec.states) > 2 and not self.spec.real:
+            margin = invasion_margin(self.flow, next(self.starts()))
+            return True if margin > (_MARGIN if uniformly else -_MARGIN) else None
+        return found
 
     def _growth(self, name: str) -> float:
         """The largest real part of an eigenvalue."""
@@ -273,8 +280,7 @@ _WORDS: dict[str, Callable[..., Verdict]] = {
     "bounded": Experiment._bounded,
     "persistent": Experiment._persistent,
     "globally_stable": Experiment._globally_stable,
-    # A simulation cannot tell a common floor from one for each solution.
-    "permanent": Experiment._persistent,
+    "permanent": lambda experiment: experiment._persistent(uniformly=True),
     "limit_cycle": lambda experiment, name=None: (
         experiment._cycles(name, unique=False) if name else experiment._any_cycle()
     ),

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, combinations, islice, zip_longest
 from random import Random
 from typing import Any
@@ -75,6 +77,28 @@ def _beside_equilibria(flow: Flow, typical: Any, signed: Any) -> Iterator[Any]:
             if present.any() and not np.any(np.abs(direction[~present]) > 1e-9):
                 step = _OFFSET * direction / np.abs(direction / inside)[present].max()
                 yield from (inside + step * present, inside - step * present)
+
+
+def invasion_margin(flow: Flow, typical: Sequence[float]) -> float:
+    """The most by which some weighted sum of growth rates per head is positive at every boundary equilibrium.
+
+    It is infinite for a model in which one state feeds another that is absent, as those rates then mean little.
+    """
+    from scipy.optimize import linprog
+
+    size, rows = len(typical), []
+    for point in _equilibria(flow, np.array(typical), np.zeros(size, bool)):
+        with suppress(ArithmeticError):
+            absent, matrix = point == 0, np.array(flow.jacobian(point))
+            if np.any((matrix - np.diag(np.diag(matrix)))[absent]):
+                return math.inf
+            rows += [np.r_[-np.diag(matrix) * absent, 1]] if absent.any() else []
+    if not rows:
+        return math.inf
+    found = linprog(
+        [0] * size + [-1], rows, np.zeros(len(rows)), bounds=[(1, None)] * size + [(None, 1)]
+    )
+    return float(found.x[-1]) if found.success else math.inf
 
 
 def candidate_starts(flow: Flow, centre: Sequence[float]) -> Iterator[tuple[float, ...]]:

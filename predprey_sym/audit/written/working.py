@@ -145,7 +145,7 @@ class Working:
 
     def _pieces(self, node: Node) -> Iterator[Remark]:
         premise = self._granted
-        for guard, value, _ in self.case.lowered.of_conclusion.aside().pieces(self._expanded(node)):
+        for guard, value in self.case.lowered.of_conclusion.aside().pieces(self._expanded(node)):
             # That a solution which starts at rest stays there is no step of a proof about all of them.
             is_special = any(
                 not p.free.isdisjoint(self.case.system.starts) for p in guard.equations
@@ -264,7 +264,7 @@ class Working:
 
     def _lyapunov_coefficient(self, point: Node) -> Iterator[Remark]:
         term, meaning = call("lyapunov_coefficient", point), self.case.lowered.of_conclusion.aside()
-        for guard, value, _ in meaning.pieces(term):
+        for guard, value in meaning.pieces(term):
             region = self._granted & guard
             if isinstance(value, Rat) and not impossible(region):
                 signs = next((s for s in (NEG, POS) if implies(region, atom(value, s))), None)

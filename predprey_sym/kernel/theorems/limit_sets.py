@@ -151,7 +151,7 @@ class LimitBound(Confinement):
         yield from (
             []
             if self.chain
-            else [Line("No state is negative on the limit set, and that is enough.")]
+            else [Line("That follows from the signs of the states, and any bounds of the domain.")]
         )
 
     def statement(self, space: Orthant) -> Line:

@@ -170,7 +170,8 @@ class Descent(Theorem):
         square = [Product(UNIT / 2, (excess, excess))] if self._pool else []
         yield Line("Let", shows=Related(label, "==", Sum((*square, *self.wells))))
         yield Line(
-            "Each term is least at {E}, and together they grow without bound away from it, so the sublevel sets are compact."
+            "Each term is least at {E}, and together they grow without bound away from it, so the sublevel sets are compact"
+            + (" in those states." if self.passive else ".")
         )
         if self.passive:
             yield Line(

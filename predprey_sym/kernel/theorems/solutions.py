@@ -236,9 +236,9 @@ class Basin(Theorem):
         return [TendsTo(self.point)]
 
     def statement(self, space: Orthant) -> Line:
-        return Line("the solution tends to", shows=list(self.point))
+        return Line("the solution tends to {E}.")
 
     def steps(self, space: Orthant) -> Iterator[Line]:
         yield Line(
-            "This step is computer-assisted. Taylor steps in ball arithmetic enclose the solution until it enters an ellipsoid round that equilibrium, on which a quadratic Lyapunov function is shown to fall."
+            "This step is computer-assisted. Taylor steps in ball arithmetic enclose the solution until it enters an ellipsoid round {E}, on which a quadratic Lyapunov function is shown to fall."
         )

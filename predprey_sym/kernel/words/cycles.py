@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, TypeVar
 
-from ...algebra.formula import TRUE, Formula, Truth, all_of, any_of, constant, zero
-from ...algebra.poly import NONNEG, rat
+from ...algebra import numbers
+from ...algebra.formula import FALSE, TRUE, Formula, Truth, all_of, any_of, constant, zero
+from ...algebra.poly import NONNEG, Var, rat
 from ...errors import OutOfReach
 from ...language.syntax import Node
 from ...language.validation import quoted
@@ -98,13 +99,16 @@ def _cycles_against_number(at: Meaning, node: Node, wanted: bool) -> Truth | Non
 
 
 def _period(at: Meaning, node: Node) -> list[Piece]:
-    site = at.site(node)
-    alone = ~_at_least(at, site, 2).maybe
-    return [
-        Piece(guard, period, alone)
-        for guard, fact in _about(at, CyclesAround, site)
-        for period in fact.periods
-    ]
+    """A statement is about each cycle in turn. Among several, a new unknown says which, by its rough period."""
+    site, found = at.site(node), []
+    alone, which = ~_at_least(at, site, 2).maybe, rat(Var(f"~cycle round {site.name}"))
+    for guard, fact in _about(at, CyclesAround, site):
+        for period in fact.periods:
+            chosen = (
+                zero(which - rat(numbers.ball(period).mid().fmpq())) if at.new_unknowns else FALSE
+            )
+            found.append(Piece(guard & (alone | chosen), period))
+    return found
 
 
 WORDS = (

@@ -21,7 +21,6 @@ from ...algebra.formula import (
     analytic,
     any_of,
     atom,
-    defined,
     in_range,
     positive,
 )
@@ -214,9 +213,12 @@ def eventual(at: Meaning, node: Node) -> Rat | None:
         hidden = at.system.moves(conditions) and not implies(
             analytic([quantity], at.system.states) & at.system.assumed, conditions, GLANCE
         )
-        if not (hidden or at.system.moves(bound) or has_raised(quantity)):
+        if (
+            not (hidden or at.system.moves(bound) or has_raised(quantity))
+            and all_of(aside.valid) is TRUE
+        ):
             at.needs += [need for need in aside.needs if not at.system.moves(need)]
-            return quantity - bound if all_of(aside.valid) is TRUE else None
+            return quantity - bound
     return None
 
 
@@ -230,7 +232,8 @@ def _on_limit_set(at: Meaning, node: Node) -> Truth:
     if level is None:
         return Truth(FALSE, ~swings)
     known = [(guard, f.signs) for guard, f in at.known(Eventually) if f.level == level]
-    known += [(at.where(Persistent()), POS)] if level in map(rat, at.system.states) else []
+    if level in map(rat, at.system.states):
+        known.append((at.where(Persistent()) & lasts(at, None), POS))
     wanted = ZERO if node.text == "==" else SIGNS[node.text]
     proving = wanted & ZERO if is_plain else wanted
     holds = any_of(guard for guard, signs in known if not signs & ~proving)
@@ -240,7 +243,7 @@ def _on_limit_set(at: Meaning, node: Node) -> Truth:
 
 def _rate(at: Meaning, node: Node) -> Value:
     speed = at.system.rate(at.real(node.args[0]))
-    at.needs.append(defined(speed))
+    at.needs_slope(speed)
     return Complex(speed)
 
 

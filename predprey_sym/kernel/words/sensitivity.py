@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ...algebra.complexes import Complex
 from ...algebra.extensions import diff, substitute
-from ...algebra.formula import all_of, has_value
+from ...algebra.formula import all_of
 from ...algebra.poly import UNIT, Rat, rat, total
 from ...language.arithmetic import Value, each
 from ...language.syntax import Node
@@ -36,12 +36,15 @@ def _derivative(at: Meaning, node: Node) -> Value:
 
     def slope(value: Rat) -> Rat:
         result = total(diff(value, var) * speed for var, speed in speeds.items())
-        nearby.needs.append(has_value(result))
+        nearby.needs_slope(result)
         return substitute(result, here)
 
     value: Value = each(lambda z: Complex(*map(slope, z)), nearby.value(quantity))
-    at.needs.append(all_of([*nearby.needs, *(m.regular for m in motions.values())]).subs(here))
-    at.valid.append(all_of([*nearby.valid, *(m.known for m in motions.values())]).subs(here))
+    known = all_of([*nearby.valid, *(m.known for m in motions.values())]).subs(here)
+    at.needs.append(
+        ~known | all_of([*nearby.needs, *(m.regular for m in motions.values())]).subs(here)
+    )
+    at.valid.append(known)
     if motions:
         at.obstacles.append(f"{quoted(node)} is not known where branches of equilibria may meet")
     return value

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...algebra.asymptotics import Infinite
-from ...algebra.formula import TRUE, Formula, Truth
+from ...algebra.formula import Formula, Truth
 from ...algebra.poly import Rat
 from ...language.arithmetic import Value
 from ...language.syntax import Node
@@ -44,11 +44,10 @@ class Argument(Enum):
 
 
 class Piece(NamedTuple):
-    """A term has this value wherever `guard` holds; and no other, where `alone` holds too."""
+    """A term has this value wherever `guard` holds."""
 
     guard: Formula
     value: Rat | Infinite
-    alone: Formula = TRUE
 
 
 @dataclass(frozen=True, kw_only=True)
