@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..language.records import Document
 from ..language.symbolic import to_sympy
 from ..language.syntax import Node, name
+from ..language.tokens import NAME
 from ..readers import options
 from ..readers.claim_file import ClaimFile
 from ..report.blocks import Block, model_blocks
@@ -27,6 +28,7 @@ from .sympy_input import (
     with_declared_signs,
     with_pi_named,
 )
+from .sympy_systems import as_rates, listed
 
 if TYPE_CHECKING:
     from ..numeric.trajectory import Trajectory
@@ -35,7 +37,8 @@ if TYPE_CHECKING:
 class Model(Typeset):
     """An autonomous system: each state with its time derivative, as a SymPy expression or as text.
 
-    The keywords mean what they do in a claim file. Parameters are positive and states non-negative
+    `equations` is a dict, or equations as `dsolve` takes them, or a list or matrix with `states`.
+    The other keywords mean what they do in a claim file. Parameters are positive and states non-negative
     unless they are listed in `real`, or their symbols are declared negative or non-positive.
 
     >>> x, r, k = sympy.symbols("x r k")
@@ -44,13 +47,13 @@ class Model(Typeset):
     """
 
     def __init__(
-        self, equations: Mapping[Any, Any], *, assume: Any = None, real: Iterable[Any] = (), symbols: Iterable[Any] = (),
+        self, equations: Any, *, assume: Any = None, real: Any = (), symbols: Any = (),
         define: Mapping[Any, Any] | None = None, equilibria: Mapping[Any, Any] | None = None,
-        values: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None,
+        values: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None, states: Any = None,
     ) -> None:  # fmt: skip
-        if not isinstance(equations, Mapping):
-            raise InputError("a model is a dict from each state to its time derivative")
+        equations = as_rates(equations, states)
         known, time = Symbols(), time_of(equations)
+        define = {known.head(key, time): value for key, value in (define or {}).items()}
         given = {
             "model": equations,
             "define": define,
@@ -59,7 +62,10 @@ class Model(Typeset):
             "start": start,
         }
         tables: dict[str, Any] = {key: known.table(table) for key, table in given.items()}
-        tables |= {"real": list(map(known.name, real)), "symbols": list(map(known.name, symbols))}
+        for key, names in (("real", real), ("symbols", symbols)):
+            # Text that is no one name of the model is a row of letters.
+            is_letters = isinstance(names, str) and key == "real" and names not in re.findall(NAME, str(tables))  # fmt: skip
+            tables[key] = list(map(known.name, names if is_letters else listed(names)))
         tables |= {} if assume is None else {"assume": known.node(assume)}
         document = ClaimFile("model", {}).document(tables)
         if "pi" not in document.spec.taken:
@@ -116,6 +122,12 @@ class Model(Typeset):
     def jacobian(self) -> Any:
         """A SymPy matrix, with every parameter kept as a symbol."""
         return sympy.Matrix(list(self.equations.values())).jacobian(self.states)
+
+    def code(self, language: str) -> str:
+        """The model with its values, in `python`, `r`, `matlab`, `julia`, `xppaut` or `sbml`."""
+        from ..writers import as_code
+
+        return as_code(self._document.spec, language)
 
     def equilibria(self) -> list[Equilibrium]:
         """Every equilibrium in the domain. This runs in the calling process, with no time limit."""

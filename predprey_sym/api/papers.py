@@ -9,12 +9,15 @@ from typing import Any
 
 from ..errors import InputError
 from ..language.records import Document, leading_first
-from ..readers.loading import bundled_names, files_of, read_documents
+from ..readers.loading import bundled_names, files_of, read_document, read_documents
+from ..readers.options import with_any_sign
 from ..readers.saved_results import load_json, saved_results
 from ..tasks.running import DEFAULT_SECONDS, run_checks
 from ..tasks.verifying import Recheck, run_rechecks
 from .model import Model
 from .results import Results
+from .sympy_input import Symbols
+from .sympy_systems import listed
 
 
 class Paper:
@@ -45,9 +48,19 @@ class Paper:
         return f"<Paper {', '.join(d.source for d in self._documents)}: {sum(len(d.claims) for d in self._documents)} claims>"
 
 
-def load(source: str | os.PathLike[str]) -> Paper:
-    """Read a manuscript, a model file, a folder of claim files, or a bundled paper such as "ashine"."""
-    return Paper([d for path in files_of(os.fspath(source)) for d in read_documents(path)])
+def load(source: str | os.PathLike[str], *, real: Any = (), system: int | None = None) -> Paper:
+    """Read a manuscript, a model file, a folder of claim files, or a bundled paper such as "ashine".
+
+    The names in `real` may take any sign. `system` takes one model of a file that has several.
+    """
+    paths = files_of(os.fspath(source))
+    if system is None:
+        documents = [document for path in paths for document in read_documents(path)]
+    elif isinstance(system, int) and system > 0:
+        documents = [read_document(path, system) for path in paths]
+    else:
+        raise InputError(f"systems are counted from 1, so there is no system {system!r}")
+    return Paper(with_any_sign(documents, map(Symbols().name, listed(real))))
 
 
 def check(

@@ -16,12 +16,20 @@ from ..language.records import Spec
 from ..language.symbolic import from_sympy
 from ..language.syntax import PI, Node, compare, conjunction, name, number
 from ..language.tokens import plain_name
+from ..readers.elementary import HYPERBOLIC
 
 # From `warn`, through `with_declared_signs` and `Model`, to the user's line.
 _CALLER = 3
 
 
+_HYPERBOLIC = {getattr(sympy, word): sympy.Function(word) for word in HYPERBOLIC}
+
+
 def _plain(symbol: Any) -> str:
+    if isinstance(symbol, sympy.Indexed):
+        if not all(index.is_Integer and index >= 0 for index in symbol.indices):
+            raise InputError(f"the indices of {symbol} must be whole numbers, and not negative")
+        return "_".join([_plain(symbol.base), *map(str, symbol.indices)])
     return plain_name(re.sub(r"[\\{}]", "", symbol.name))
 
 
@@ -31,10 +39,11 @@ class Symbols(dict[str, Any]):
     def name(self, symbol: Any) -> str:
         if isinstance(symbol, str):
             return plain_name(symbol)
-        if not isinstance(symbol, sympy.Symbol | AppliedUndef):
+        if not isinstance(symbol, sympy.Symbol | sympy.Indexed | AppliedUndef):
             raise InputError(f"expected a symbol or a name, but got {symbol!r}")
         key = _plain(symbol)
-        if self.setdefault(key, symbol) != symbol:
+        is_start = isinstance(symbol, AppliedUndef) and symbol.args == (0,)
+        if not is_start and self.setdefault(key, symbol) != symbol:
             raise InputError(f"two different symbols are both called '{key}'")
         return key
 
@@ -46,25 +55,26 @@ class Symbols(dict[str, Any]):
             return [self.node(entry, states) for entry in value]
         if isinstance(value, sympy.Basic | sympy.MatrixBase):
             functions = [s for s in self.values() if isinstance(s, AppliedUndef)]
-            value = (
-                value.xreplace({f: sympy.Symbol(self.name(f)) for f in functions})
-                if functions
-                else value
-            )
-            own = [
-                s
-                for s in value.free_symbols
-                if isinstance(self.get(s.name), AppliedUndef) or "." in s.name
-            ]
+            whole = {f: sympy.Symbol(self.name(f)) for f in (*functions, *value.atoms(sympy.Indexed))}
+            value = value.xreplace(whole)
+            own = [s for s in value.free_symbols if s in whole.values() or "." in s.name]
             value = value.xreplace(
                 {s: sympy.Symbol(self.name(s)) for s in value.free_symbols if s not in own}
             )
+            for function, plain in _HYPERBOLIC.items():
+                value = value.replace(function, plain) if value.has(function) else value
         elif hasattr(value, "dtype"):
             # A short NumPy float means the digits that it prints, not those of its widening.
             value = (
                 float(str(value)) if value.dtype.kind == "f" and not value.ndim else value.item()
             )
         return from_sympy(value, tuple(states))
+
+    def head(self, key: Any, time: str | None) -> str:
+        """A key of `define`: `g(x)` is a function, and `N(t)` an abbreviation."""
+        if not isinstance(key, AppliedUndef) or [str(arg) for arg in key.args] == [time]:
+            return self.name(key)
+        return f"{_plain(key)}({', '.join(map(self.name, key.args))})"
 
     def table(self, given: Mapping[Any, Any] | None) -> dict[str, Any]:
         keys = [self.name(key) for key in given or {}]

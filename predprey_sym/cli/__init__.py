@@ -29,21 +29,33 @@ def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
     return convert
 
 
+def _add_real(command: Any) -> None:
+    command.add_argument(
+        "--real",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="let these states and parameters take any sign",
+    )
+
+
 def _add_model(command: Any) -> None:
     command.add_argument(
         "model",
         metavar="MODEL",
-        help="a claim file, a manuscript, an .ode file, or a bundled paper",
+        help="a claim file, a manuscript, a script, an SBML or .ode file, or a bundled paper",
     )
     command.add_argument(
         "--system",
         type=_positive(int),
         metavar="N",
-        help="which system of a manuscript (default: the one with most claims)",
+        help="which system of a manuscript or script (default: the one with most claims, or the first)",
     )
     many = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME=VALUE"}
     command.add_argument("--set", help="give parameters values", **many)
     command.add_argument("--start", help="give states initial values", **many)
+    _add_real(command)
     command.add_argument(
         "--example",
         metavar="NAME",
@@ -100,6 +112,7 @@ def parser() -> argparse.ArgumentParser:
         help="a manuscript, a claim file, a folder of claim files, or a bundled paper (default: all five)",
     )
     _add_report(check, "claim")
+    _add_real(check)
     check.add_argument(
         "--strict",
         action="store_true",
@@ -124,6 +137,12 @@ def parser() -> argparse.ArgumentParser:
     _add_report(analyze, "equilibrium")
     analyze.add_argument(
         "--latex", action="store_true", help="print LaTeX to paste into a manuscript"
+    )
+    analyze.add_argument(
+        "--code",
+        type=str.lower,
+        choices=("python", "r", "matlab", "julia", "xppaut", "sbml"),
+        help="write the model with its values in this language, in place of the analysis",
     )
     analyze.add_argument(
         "--steps", action="store_true", help="show the working, with a reason for each step"
@@ -175,7 +194,8 @@ def parser() -> argparse.ArgumentParser:
     )
 
     draft = add("draft", "write a claim file for each system in a manuscript, with its statements")
-    draft.add_argument("document", metavar="DOCUMENT", help="a manuscript, or an .ode file")
+    draft.add_argument("document", metavar="DOCUMENT", help="a manuscript, or a model file")
+    _add_real(draft)
     draft.add_argument(
         "-o",
         "--output",

@@ -131,6 +131,7 @@ def check(arguments: Namespace) -> int:
     documents, errors = _read_all(arguments.papers or bundled_names())
     if not documents:
         return BAD_INPUT
+    documents = options.with_any_sign(documents, arguments.real)
     documents = _only(documents, arguments.claim) if arguments.claim else documents
     folder = _folder(arguments.smt) if arguments.smt else None
     with _progress("Checking claims") as progress:
@@ -174,6 +175,7 @@ def _models(arguments: Namespace) -> tuple[list[Document], list[str]]:
     documents, errors = _read_all(
         [arguments.model], lambda path: [read_document(path, arguments.system)]
     )
+    documents = options.with_any_sign(documents, arguments.real)
     known = {key for document in documents for key in document.spec.taken}
     # In a folder, a name need not belong to every model.
     own = [
@@ -194,7 +196,30 @@ def _one_model(arguments: Namespace) -> Document | None:
     return next(iter(_models(arguments)[0]), None)
 
 
+def _write_code(arguments: Namespace) -> int:
+    from ..readers.assembly import located
+    from ..writers import as_code
+
+    others = (arguments.json, arguments.latex, arguments.steps, arguments.detail, arguments.vary)
+    if any((*others, arguments.solve_for)):
+        raise InputError("--code writes the model alone; ask for the analysis in another run")
+    output = _destination(arguments.output, (), [arguments.model])
+    if (document := _one_model(arguments)) is None:
+        return BAD_INPUT
+    for warning in document.warnings if sys.stdout.isatty() else ():
+        complain(f"{document.source}: warning: {warning}")
+    with located(document.source):
+        code = as_code(document.spec, arguments.code)
+    if output:
+        write_whole(output, code)
+    else:
+        sys.stdout.write(code)
+    return 0
+
+
 def analyze(arguments: Namespace) -> int:
+    if arguments.code:
+        return _write_code(arguments)
     output = _destination(arguments.output, REPORT_SUFFIXES, [arguments.model])
     sweep = options.sweep(arguments.vary) if arguments.vary else None
     documents, errors = _models(arguments)
@@ -285,7 +310,8 @@ def plot(arguments: Namespace) -> int:
 def draft(arguments: Namespace) -> int:
     from ..tasks.drafting import write_drafts
 
-    for line in write_drafts(Path(arguments.document), Path(arguments.output)).account:
+    drafts = write_drafts(Path(arguments.document), Path(arguments.output), arguments.real)
+    for line in drafts.account:
         print(printable(line))
     return 0
 

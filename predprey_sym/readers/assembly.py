@@ -22,6 +22,7 @@ from ..language.syntax import (
 )
 from ..language.tokens import NAME, plain_name
 from ..language.validation import check_denominators, check_size, quoted
+from .pasted import with_entries
 from .shapes import Shape, require, shape_of
 
 MOST_STATES = 30
@@ -39,7 +40,7 @@ def located(place: str) -> Iterator[None]:
 
 
 def checked_name(text: str) -> str:
-    text = text.strip()
+    text = with_entries(text.strip())
     if not re.fullmatch(NAME, text):
         raise InputError(
             f"{text[:40]!r} cannot be a name: use letters, digits and '_', starting with a letter"
@@ -157,7 +158,7 @@ def picking_condition(node: Node, spec: Spec) -> Node:
 
 def assignment(key: str, node: Node, spec: Spec, is_start: bool) -> tuple[str, Node]:
     """One entry of `values` or `start`."""
-    key = plain_name(key.strip().removesuffix("(0)"))
+    key = plain_name(with_entries(key.strip().removesuffix("(0)")))
     known: Collection[str] = spec.states if is_start else (*spec.parameters, *spec.symbols)
     if key not in known:
         misplaced = key in (*spec.states, *spec.parameters)
@@ -179,7 +180,7 @@ def assignment(key: str, node: Node, spec: Spec, is_start: bool) -> tuple[str, N
 
 
 def lost_products(spec: Spec) -> tuple[str, ...]:
-    """Warnings about parameters such as `rx`, which may be a product that lost its sign."""
+    """Warnings about parameters such as `rx` or `x2`, which may have lost the sign of a product or a power."""
     everything = {*spec.states, *spec.parameters}
     warnings = []
     for word in spec.parameters:
@@ -201,6 +202,12 @@ def lost_products(spec: Spec) -> tuple[str, ...]:
                             f"'{word}' is read as one parameter; if it is a product, write {pair}",
                         )
                     )
+    for word in spec.parameters:
+        stem, digit = word[:-1], word[-1]
+        factors = (state for state in spec.states if stem.endswith(state))
+        if digit in "23456789" and stem not in GREEK_NAMES and (state := next(factors, None)):
+            advice = f"if it is a power that was lost in copying, write {state}^{digit}"
+            warnings.append((word, f"'{word}' is read as one parameter; {advice}"))
     if any(
         part.op == "pow" and part.args[0] == name("e") and part.args[1].names
         for node in spec.equations

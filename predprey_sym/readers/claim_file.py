@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from decimal import Decimal
@@ -24,14 +24,15 @@ from .assembly import (
     lost_products,
     picking_condition,
 )
-from .formulas import derivative_of, read_formula, without_left_side
+from .elementary import hyperbolic_helpers
+from .formulas import derivative_of, inlined, read_formula, without_left_side
 from .toml_text import Key, key_lines, parse_toml
 
 FORMAT = 1
 MOST_CLAIMS = 5000
 _TOP = (
     "format", "title", "citation", "assume", "real", "symbols", "values", "start", "model", "define",
-    "equilibria", "example", "claim",
+    "equilibria", "example", "claim", "system",
 )  # fmt: skip
 _CLAIM = (
     "id", "where", "says", "note", "unchecked", "assume", "example", "values", "start", "tolerance",
@@ -39,15 +40,19 @@ _CLAIM = (
 )  # fmt: skip
 
 
-def read_claim_file(text: str, source: str) -> Document:
-    return ClaimFile(source, key_lines(text)).document(parse_toml(text, source))
+# Reads the file that a claim file names as its model, and takes the system with this number.
+ModelReader = Callable[[str, int | None], Document]
+
+
+def read_claim_file(text: str, source: str, read_model: ModelReader | None = None) -> Document:
+    return ClaimFile(source, key_lines(text), read_model).document(parse_toml(text, source))
 
 
 class ClaimFile:
     """Turns tables into a document. In place of a formula's text, a table may hold its syntax tree."""
 
-    def __init__(self, source: str, lines: dict[Key, int]) -> None:
-        self.source, self.lines = source, lines
+    def __init__(self, source: str, lines: dict[Key, int], read_model: ModelReader | None = None) -> None:
+        self.source, self.lines, self.read_model = source, lines, read_model
         self.scope = Scope()
         self.names: frozenset[str] = frozenset()
         self.equilibria: tuple[str, ...] = ()
@@ -94,7 +99,7 @@ class ClaimFile:
 
     def formula(self, value: Any, scope: Scope | None = None) -> Node:
         if isinstance(value, Node):
-            return value
+            return inlined(value, {**hyperbolic_helpers(()), **self.scope.helpers})
         if isinstance(value, bool):
             return TRUE_NODE if value else FALSE_NODE
         if isinstance(value, list) and value:
@@ -112,6 +117,32 @@ class ClaimFile:
             if not isinstance(value, list) or not all(isinstance(entry, str) for entry in value):
                 raise InputError('expected a list of names, as in ["u", "v"]')
             return tuple(dict.fromkeys(map(checked_name, value)))
+
+    def named_model(self, top: dict[str, Any]) -> Document | None:
+        """The model of `model = "file"`."""
+        file, system = top.get("model"), top.get("system")
+        if not isinstance(file, str) or not self.read_model:
+            if system is not None:
+                raise InputError(f"{self.place('system')}: 'system' goes with model = \"file\"")
+            return None
+        if system is not None and (type(system) is not int or system < 1):
+            raise InputError(f"{self.place('system')}: expected a positive whole number")
+        with self.at("model"):
+            if not file.isprintable():
+                raise InputError("expected the name of a file")
+            return self.read_model(file, system)
+
+    def with_model(self, top: dict[str, Any], named: Spec) -> dict[str, Any]:
+        """The tables, as if the model, its abbreviations and its signs were typed into them."""
+        define = self.table(top.get("define", {}), "define")
+        for key in define:
+            if key.partition("(")[0].strip() in named.taken:
+                raise InputError(f"{self.place('define', key)}: the model has a '{key}' already")
+        return top | {
+            "model": dict(zip(named.states, named.equations, strict=True)),
+            "define": dict(named.definitions) | define,
+            "real": [*sorted(named.real), *self.name_list(top, "real")],
+        }
 
     def model(self, top: dict[str, Any]) -> Spec:
         if not top.get("model"):
@@ -212,7 +243,12 @@ class ClaimFile:
             raise InputError(
                 f"{self.place('format')}: this release reads format {FORMAT}, not {str(top['format'])[:20]!r}"
             )
-        spec = self.narrowed(self.model(top), top)
+        if named := self.named_model(top):
+            given = named.spec
+            spec = self.model(self.with_model(top, given))
+            spec = self.narrowed(spec.narrowed(values=given.values, start=given.start), top)
+        else:
+            spec = self.narrowed(self.model(top), top)
         examples = {}
         for key, value in self.table(top.get("example", {}), "example").items():
             table = self.table(value, "example", key, allowed=("values", "start"))
@@ -243,7 +279,7 @@ class ClaimFile:
             citation,
             (*examples.values(),),
             (*claims.values(),),
-            lost_products(spec),
+            named.warnings if named else lost_products(spec),
             helpers=tuple((key, *helper) for key, helper in self.scope.helpers.items()),
         )
 

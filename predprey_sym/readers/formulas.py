@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
 from ..kernel.words import FUNCTIONS
-from ..language.parser import Scope, parse
+from ..language.parser import MOST_LEAVES, Scope, parse
 from ..language.syntax import Node, call, name
 from ..language.tokens import NAME, plain_name
 from ..language.validation import constant_value, quoted
+from .elementary import hyperbolic_helpers
 from .latex_formula import Context, parse_latex
 from .latex_notation import looks_like_latex
+from .pasted import as_plain, round_index, with_entries
 
 _DERIVATIVES = [
     re.compile(pattern.replace(" ", r"\s*").replace("@", rf"(?P<state>{NAME})"))
@@ -72,12 +74,34 @@ def has_bare_e(node: Node) -> bool:
     )
 
 
+def inlined(node: Node, helpers: Mapping[str, tuple[tuple[str, ...], Node]]) -> Node:
+    """For syntax that came from no parser: with each call of a helper written out."""
+
+    def rule(part: Node) -> Node | None:
+        if not part.is_call(*helpers):
+            return None
+        formal, body = helpers[part.text]
+        if len(formal) != len(part.args):
+            raise InputError(f"'{part.text}' takes {len(formal)} argument(s)")
+        given = [arg.rewritten(rule) for arg in part.args]
+        if body.size * max(arg.size for arg in given) > MOST_LEAVES:
+            raise InputError(f"written out, this has more than {MOST_LEAVES} symbols")
+        return body.subs(dict(zip(formal, given, strict=True)))
+
+    return node.rewritten(rule)
+
+
 def read_formula(
     text: str, scope: Scope, names: Collection[str], equilibria: Sequence[str] = ()
 ) -> Node:
-    scope = replace(scope, words=FUNCTIONS)
+    helpers = {**hyperbolic_helpers(scope.states), **scope.helpers}
+    scope = replace(scope, words=FUNCTIONS, helpers=helpers)
+    lists = () if scope.equation else {*names, *equilibria} - {*scope.states}
     if not looks_like_latex(text):
-        return parse(text, scope)
+        if scope.equation and (error := round_index(text, helpers, "1")):
+            raise error
+        return parse(as_plain(text, lists), scope)
+    text = with_entries(text, lists, latex=True)
     words = re.sub(r"[_{}]", "", text)
     meant = [
         key

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..errors import InputError, suggestion
 from ..language.records import Document, leading_first
 from .claim_file import read_claim_file
+from .code.mathematica import is_mathematica
 from .decoding import read_text
 from .sources.reading import CONVERTED, SUFFIXES, read_source
 from .sources.records import Dialect, Source
@@ -20,7 +22,8 @@ from .xppaut import read_xppaut
 BUNDLED = Path(__file__).parent.parent / "papers"
 # An equation within so many lines of a system may be part of it.
 _NEAR = 12
-_SUFFIXES = (".toml", ".ode", *SUFFIXES)
+_CODE = (".r", ".m", ".py", ".jl", ".wl", ".xml", ".sbml")
+_SUFFIXES = (".toml", ".ode", *_CODE, *SUFFIXES)
 
 
 def bundled_names() -> list[str]:
@@ -62,17 +65,36 @@ def _is_claim_file(path: Path, text: str) -> bool:
     )
 
 
-def _model_file(path: Path, shown: str) -> Document | None:
-    """A claim file or an XPPAUT file; None if the file is a manuscript."""
+def _is_pasted_mathematica(path: Path, text: str) -> bool:
+    """A manuscript that has systems of its own may quote some code."""
+    is_text = path.suffix.lower() != ".tex" and not _is_claim_file(path, text)
+    return is_text and is_mathematica(text) and not survey(read_source(path)).found
+
+
+def _model_file(path: Path, shown: str, is_named: bool) -> list[Document]:
+    """The models of a claim file or of code; none if the file is a manuscript."""
     suffix = path.suffix.lower()
     if suffix in CONVERTED:
-        return None
+        return []
     text, warnings = read_text(path)
-    if suffix != ".ode" and not _is_claim_file(path, text):
-        return None
     with _explained_by(warnings):
-        document = read_xppaut(text, shown) if suffix == ".ode" else read_claim_file(text, shown)
-    return replace(document, warnings=(*warnings, *document.warnings))
+        if suffix == ".ode":
+            documents = [read_xppaut(text, shown)]
+        elif suffix in _CODE or _is_pasted_mathematica(path, text):
+            from .code.reading import read_code
+
+            documents = read_code(path, text, shown)
+        elif not _is_claim_file(path, text):
+            return []
+        elif is_named:
+            raise InputError(f"{shown}: this is a claim file; name the file of the model itself")
+        else:
+            documents = [read_claim_file(text, shown, partial(_named_model, path.parent))]
+    return [replace(d, warnings=(*warnings, *d.warnings)) for d in documents]
+
+
+def _named_model(folder: Path, file: str, system: int | None) -> Document:
+    return read_document(folder / file, system, is_named=True)
 
 
 @contextmanager
@@ -130,26 +152,34 @@ def _manuscript(path: Path) -> tuple[Source, Survey]:
     return source, result._replace(found=found)
 
 
-def _own_model(path: Path) -> Document | None:
+def _own_models(path: Path, is_named: bool = False) -> list[Document]:
     bundled = path.is_relative_to(BUNDLED)
-    document = _model_file(path, path.relative_to(BUNDLED).as_posix() if bundled else str(path))
-    return document and replace(document, bundled=bundled)
+    shown = path.relative_to(BUNDLED).as_posix() if bundled else str(path)
+    return [replace(document, bundled=bundled) for document in _model_file(path, shown, is_named)]
+
+
+def _first_of(models: Sequence[Document]) -> Document:
+    """A script may solve several systems, or one with several sets of numbers."""
+    note = f"of the {len(models)} systems or sets of numbers in this file, the first is taken; --system 1 to {len(models)} chooses"
+    return replace(models[0], warnings=(*models[0].warnings, *[note] * (len(models) > 1)))
 
 
 def read_documents(path: Path) -> list[Document]:
     """A claim file; or each readable system of a manuscript, with the claims made about it."""
-    if document := _own_model(path):
-        return [document]
+    if own := _own_models(path):
+        return [_first_of(own)]
     from .manuscript.documents import read_manuscript
 
     return read_manuscript(*_manuscript(path))
 
 
-def read_document(path: Path, system: int | None = None) -> Document:
-    """One model. Of a manuscript: the readable system with this number, or else the leading one."""
-    own = _own_model(path)
+def read_document(path: Path, system: int | None = None, is_named: bool = False) -> Document:
+    """The readable system with this number, or else the leading one. `is_named` by a claim file."""
+    own = _own_models(path, is_named)
+    if own and system is None:
+        return _first_of(own)
     source, result = (None, None) if own else _manuscript(path)
-    models = [f.document for f in result.found if f.document] if result else [own]
+    models = [f.document for f in result.found if f.document] if result else own
     if system is not None and system > len(models):
         raise InputError(f"{path}: there is no system {system}; {len(models)} can be read")
     if source and result and system is None and len(result.found) > 1:
@@ -159,6 +189,4 @@ def read_document(path: Path, system: int | None = None) -> Document:
         note = f"of its {len(result.found)} systems, the one at line {leading.line} is taken"
         note += f"; --system 1 to {len(models)} chooses" * (len(models) > 1)
         return replace(leading.system or leading, warnings=(*leading.warnings, note))
-    chosen = models[(system or 1) - 1]
-    assert chosen
-    return chosen
+    return models[(system or 1) - 1]

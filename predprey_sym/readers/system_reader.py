@@ -13,9 +13,11 @@ from ..language.records import Document, Spec
 from ..language.syntax import Node, quotient
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located, lost_products
 from .clauses import Clause, mentions
+from .elementary import hyperbolic_helpers
 from .formulas import has_bare_e, with_euler
 from .heads import Head, head_of
 from .latex_formula import Context, parse_latex
+from .pasted import round_index, with_entries
 from .system_prose import Surroundings
 
 
@@ -52,8 +54,10 @@ class SystemReader(Surroundings):
         return head_of(left, self.latex)
 
     def formula(self, text: str, formal: Sequence[str] = ()) -> Node:
-        scope = Scope([*self.states, *formal], self.helpers, equation=True)
+        helpers = hyperbolic_helpers(self.states) | self.helpers
+        scope = Scope([*self.states, *formal], helpers, equation=True)
         if self.latex:
+            text = with_entries(text, latex=True)
             timed, time = {*self.states, *self.timed}, self.equations[0].time
             context = Context(scope, self.states, timed, time, {}, self.exponents, self.varying)
             node = parse_latex(text, context)
@@ -62,6 +66,8 @@ class SystemReader(Surroundings):
                     as_powers = parse_latex(text, replace(context, exponents=None))
                     self.labelled |= {*node.names} - {*as_powers.names}
             return node
+        if error := round_index(text, helpers, "[1-9][0-9]*"):
+            raise error
         return parse(text, replace(scope, states=[*scope.states, *self.timed]))
 
     def right_side(self, clause: Clause, formal: Sequence[str] = ()) -> Node:

@@ -11,6 +11,10 @@ from ..language.parser import Scope, parse
 from ..language.records import Document
 from ..language.syntax import Node, name, number
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located
+from .elementary import hyperbolic_helpers
+from .options import with_signed_starts
+from .pasted import with_entries
+from .written_notes import with_notes
 
 _NAME = r"[a-z_]\w*"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
@@ -49,18 +53,19 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             held + ("" if line.startswith(('"', "%")) else line.partition("#")[0]),
             start if held else count,
         )
-        if held.endswith("\\"):
-            held = held[:-1]
+        if held.rstrip().endswith("\\"):
+            held = held.rstrip()[:-1]
             continue
-        line, held = held.strip(), ""
-        if re.fullmatch(r"d[a-z]*", line):
+        line, held = held.strip().rstrip("; "), ""
+        if re.fullmatch(r"d[a-z]*|done\b[^='(]*", line):
             return
         if span := re.search(r"\[(\d{1,6})\.\.(\d{1,6})\]", line):
-            if int(span[2]) - int(span[1]) > MOST_STATES:
+            first, last = int(span[1]), int(span[2])
+            if abs(last - first) > MOST_STATES:
                 raise InputError(
                     f"{start}: too many states in this array (the limit is {MOST_STATES})"
                 )
-            for j in range(int(span[1]), int(span[2]) + 1):
+            for j in range(first, last + 1) if first <= last else range(first, last - 1, -1):
                 yield start, _at_index(line.replace(span.group(), str(j)), j)
         elif line:
             yield start, line
@@ -68,7 +73,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 def _at_index(line: str, j: int) -> str:
     """One line of an array, with numbers in place of `[j]` and `[j+1]`."""
-    pattern = r"\[j\s*([-+]\s*\d{1,3})?\]"
+    pattern, line = r"\[j\s*([-+]\s*\d{1,3})?\]", re.sub(r"\[(\d+)\]", r"\1", line)
     return re.sub(pattern, lambda m: str(j + int((m[1] or "0").replace(" ", ""))), line)
 
 
@@ -76,10 +81,9 @@ def _with_own_arguments(function: str, formal: Collection[str], body: str) -> st
     """An argument hides a name of the file only inside its own function."""
 
     def renamed(word: re.Match[str]) -> str:
-        in_number = body[: word.start()][-1:].isdigit()
-        return f"_{function}_{word[0]}" if word[0] in formal and not in_number else word[0]
+        return f"_{function}_{word[0]}" if word[0] in formal else word[0]
 
-    return re.sub(_NAME, renamed, body)
+    return re.sub(f"{_NUMBER}|{_NAME}", renamed, body)
 
 
 @dataclass
@@ -105,7 +109,7 @@ class _File:
         return key
 
     def listed(self, text: str) -> Iterator[tuple[str, str]]:
-        for item in filter(None, re.split(r"[,\s]+", re.sub(r"\s*=\s*", "=", text))):
+        for item in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", text))):
             found = re.fullmatch(rf"({_NAME})(?:\(0\))?(?:=({_NUMBER}))?", item)
             if not found:
                 raise InputError(
@@ -137,6 +141,8 @@ class _File:
                 )
         elif found := re.match(r"([a-z]+)\s+(?![\s='(/])(.*)", text):
             self.keyword(found[1], found[2], line)
+        elif not sign and re.match(r"b[a-z]*\s", text):
+            return
         elif not sign:
             raise InputError(
                 f"{text[:60]!r} is not understood: expected an equation, a definition or a keyword"
@@ -148,10 +154,6 @@ class _File:
         elif re.fullmatch(rf"{_NAME}\(0\)", left):
             self.keyword("init", f"{left}={right.replace(' ', '')}", line)
         elif found := re.fullmatch(rf"({_NAME})\(({_NAME}(?:,{_NAME})*)\)", left):
-            if found[2] == "t":
-                raise InputError(
-                    "this is a function of time, or an integral equation; explicit time and delays are not supported"
-                )
             self.functions[self.declare(found[1], line)] = tuple(found[2].split(",")), right
         elif re.fullmatch(rf"!?{_NAME}", left):
             self.definitions[self.declare(left.lstrip("!"), line)] = right
@@ -179,9 +181,8 @@ class _File:
             for pattern, cause in _REFUSED_TEXT:
                 if re.search(pattern, text):
                     raise InputError(cause)
-            node = parse(
-                text, Scope(self.equations, self.helpers, equation=True, powers_from_left=True)
-            )
+            scope = Scope(self.equations, self.helpers, equation=True, powers_from_left=True)
+            node = parse(with_entries(text), scope)
             for word in node.names:
                 if (
                     word not in self.lines
@@ -198,6 +199,7 @@ class _File:
             raise InputError(
                 f"{self.source}: no differential equation was found; write one as x' = ... or dx/dt = ..."
             )
+        self.helpers |= hyperbolic_helpers(self.lines)
         equations = {key: self.formula(key, text) for key, text in self.equations.items()}
         definitions: dict[str, Node] = {}
         # A quantity that only `aux` uses need not be one that we can read.
@@ -206,6 +208,12 @@ class _File:
             if key in self.definitions and key not in definitions:
                 definitions[key] = self.formula(key, self.definitions[key])
                 wanted += definitions[key].names
+        for key, (formal, _) in self.functions.items():
+            # Unless it is called, u(t) = ... defines a state.
+            if formal == ("t",) and (key not in self.helpers or key in wanted):
+                raise InputError(
+                    f"{self.place(key)}: this is a function of time, or an integral equation; explicit time and delays are not supported"
+                )
         spec = assemble(equations, definitions, self.place)
         values, start = (
             [("pi", name("pi"))] * ("pi" in spec.parameters and "pi" not in self.values),
@@ -231,4 +239,4 @@ def read_xppaut(text: str, source: str) -> Document:
     for line, statement in lines:
         with located(f"{source}:{line}"):
             file.statement(statement, line)
-    return file.document()
+    return with_signed_starts(with_notes(file.document(), text))

@@ -14,6 +14,7 @@ from ..language.records import Assignments, Claim, Document, Passage, Spec
 from ..language.syntax import TRUE_NODE, Node, conjunction
 from ..language.text import as_text
 from ..readers.loading import read_documents
+from ..readers.options import with_any_sign
 from ..report.terminal import printable
 from .running import run_checks
 from .workers import Pool, Task
@@ -164,13 +165,13 @@ def _write_new(folder: Path, stem: str, text: str) -> Path:
     raise AssertionError
 
 
-def write_drafts(path: Path, folder: Path) -> Drafts:
+def write_drafts(path: Path, folder: Path, real: Iterable[str] = ()) -> Drafts:
     """Never overwrites a file. Raises InputError if no system can be read, or nothing written."""
-    documents = read_documents(path)
+    documents = with_any_sign(read_documents(path), real)
     if not documents[0].system and documents[0].claims:
         raise InputError(f"{path}: this is a claim file already")
     documents = list(_settled(documents))
-    general = [Spec(d.spec.states, d.spec.equations) for d in documents]
+    general = [Spec(d.spec.states, d.spec.equations, d.spec.real) for d in documents]
     with Pool(None) as pool:
         tasks = [Task("predprey_sym.derive.survey:survey", (spec,), _SECONDS) for spec in general]
         ends = sorted(pool.run(tasks), key=lambda end: end.index)

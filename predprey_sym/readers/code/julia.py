@@ -1,0 +1,271 @@
+"""Julia."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from .sitter import Converter, parts_of, syntax_tree, text_of, tokens_of
+from .tree import COLLECT, IN_PLACE, LOCAL, WHILE, At, Code, Kind, Operator, infix
+
+_LEVELS = ("=>", "||", "&&", "== != === !== < <= > >= ≤ ≥ ≠", "other", ":", "+ - −", "* / % ÷ ⋅", "//", "sign", "^")  # fmt: skip
+_WORDS = {
+    "=>": "record", "===": "==", "!==": "!=", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "//": "/", "÷": "//", "⋅": "inner",
+}  # fmt: skip
+_DOTTED = infix(_LEVELS, _WORDS)
+_DOTTED["^"] = _DOTTED["^"]._replace(right=_DOTTED["^"].left)
+_MATRIX = {"*": "@", "/": "matrix /", "^": "matrix ^"}
+_TIGHTEST = 1000
+# In 2^3x^2, the 3 takes x^2 along into the exponent.
+_COEFFICIENT = Operator("*", _TIGHTEST, _DOTTED["^"].left)
+_PREFIX = {"-": "negative", "−": "negative", "+": "float", "!": "not", "√": "sqrt"}
+_PLAIN_MACROS = (
+    "inbounds", "fastmath", "views", "view", "simd", "inline", "muladd", "time", "elapsed", "SVector", "SMatrix", "MVector", "kwdef", "with_kw",
+)  # fmt: skip
+_TYPES = re.compile(r"SA|T|Any|Real|Float\d+|Int\d*|eltype\(.*\)")
+
+
+def parse_julia(text: str, source: str) -> Code:
+    return _Julia(source).code(syntax_tree(text, source, "Julia"))
+
+
+class _Julia(Converter):
+    # Under `@.`, every operator works entry by entry.
+    is_dotted = False
+
+    def operator(self, sign: str) -> Operator:
+        plain = sign.removeprefix(".")
+        if plain not in _DOTTED:
+            return _DOTTED["other"]._replace(word=sign)
+        is_matrix = sign in _MATRIX and not self.is_dotted
+        return _DOTTED[plain]._replace(word=_MATRIX[sign]) if is_matrix else _DOTTED[plain]
+
+    def pieces(self, node: Any) -> list[Any] | None:
+        tokens = tokens_of(node)
+        match node.type:
+            case "binary_expression" | "range_expression":
+                return [tokens[0], self.operator(text_of(tokens[1])), tokens[2]]
+            case "unary_expression":
+                sign = text_of(tokens[0]).removeprefix(".")
+                # √2x is (√2)x.
+                is_root = sign == "√" and not text_of(tokens[1]).startswith("(")
+                binding = _TIGHTEST + 1 if is_root else _DOTTED["sign"].left
+                return [Operator(_PREFIX.get(sign, sign), None, binding), tokens[1]]
+            case "juxtaposition_expression":
+                return [tokens[0], _COEFFICIENT, tokens[1]]
+            case "adjoint_expression":
+                return [tokens[0], Operator("'", _TIGHTEST + 2, None)]
+        return None
+
+    def code(self, node: Any) -> Code:
+        if self.pieces(node):
+            return _with_branches(self.grouped(self.row(node)))
+        at, parts, text = self.at(node), parts_of(node), text_of(node)
+        match node.type:
+            case "integer_literal" | "float_literal" if not re.match("0[xob]", text):
+                return at.number(text.replace("_", "").replace("f", "e"))
+            case "identifier":
+                return at(Kind.LAST) if text == "end" else at.name(text)
+            case "boolean_literal":
+                return at.name(text)
+            case "operator" if text == ":":
+                return at(Kind.LIBRARY, text="all")
+            case "string_literal" | "quote_expression" if "$" not in text:
+                return at.text(text.strip('":'))
+            case "typed_expression" | "where_expression" | "parametrized_type_expression":
+                return self.code(parts[0])
+            case "unary_typed_expression":
+                return at.name("_")
+            case "splat_expression":
+                return at(Kind.SPREAD, self.code(parts[0]))
+            case "named_argument" | "named_field":
+                return at(Kind.NAMED, self.code(parts[-1]), text=self.code(parts[0]).text)
+            case "tuple_expression" | "open_tuple":
+                return at.call("record", *self.arguments(node))
+            case "vector_expression":
+                return at.call("vector literal", *self.each(parts))
+            case "matrix_expression":
+                return at.call("rows", *(at.call("row", *self.columns(row)) for row in parts))
+            case "comprehension_expression":
+                return self.comprehension(parts)
+            case "field_expression":
+                return at.field(self.code(parts[0]), text_of(parts[-1]))
+            case "index_expression" if _TYPES.fullmatch(text_of(parts[0])) and text[:2] != "T[":
+                return self.code(parts[1])
+            case "index_expression" if parts[1].type == "vector_expression":
+                return at(Kind.INDEX, *self.each([parts[0], *parts_of(parts[1])]))
+            case "call_expression" | "broadcast_call_expression" if len(parts) == 2:
+                return at(Kind.CALL, self.code(parts[0]), *self.arguments(parts[1]))
+            case "ternary_expression":
+                return at(Kind.IF, *self.each(parts))
+            case "arrow_function_expression":
+                formals = self.formals(parts[0]) if parts[0].type == "argument_list" else self.each(parts[:1])  # fmt: skip
+                return at(Kind.FUNCTION, *formals, self.code(parts[-1]))
+            case "macrocall_expression":
+                return self.macro(at, parts)
+        return self.statement(node, at, parts)
+
+    def columns(self, row: Any) -> Iterator[Code]:
+        """In [a -b] the sign starts an entry, which the grammar does not see."""
+        for entry in parts_of(row):
+            text, group = text_of(entry).encode(), list[Any]()
+            pieces = list(self.row(entry))
+            for before, piece, after in zip([None, *pieces], pieces, [*pieces[1:], None], strict=False):
+                if isinstance(piece, Operator) and piece.word in ("+", "-") and before and after:
+                    if not isinstance(before, Operator) and not isinstance(after, Operator):
+                        gap = text[before.end_byte - entry.start_byte : after.start_byte - entry.start_byte]  # fmt: skip
+                        if re.fullmatch(rb"\s+[-+]", gap):
+                            yield self.grouped(group)
+                            group, piece = [], Operator(_PREFIX[piece.word], None, _DOTTED["sign"].left)
+                group.append(piece)
+            yield self.grouped(group)
+
+    def arguments(self, node: Any) -> Iterator[Code]:
+        parts = parts_of(node)
+        if any(part.type == "for_clause" for part in parts):
+            yield self.comprehension(parts)
+            return
+        is_keyword = False
+        for token in tokens_of(node):
+            is_keyword |= token.type == ";"
+            if token.is_named and not (_TYPES.fullmatch(text_of(token)) and text_of(token) != "T"):
+                code = self.code(token)
+                if is_keyword and code.kind is Kind.NAME:
+                    code = self.at(token)(Kind.NAMED, code, text=code.text)
+                elif is_keyword and code.kind is Kind.SPREAD:
+                    code = self.at(token)(Kind.SPREAD, *code.parts, text="**")
+                yield code
+
+    def formals(self, node: Any) -> list[Code]:
+        return list(map(_as_target, self.arguments(node)))
+
+    def comprehension(self, parts: list[Any]) -> Code:
+        at = self.at(parts[0])
+        if [part.type for part in parts[1:]] not in (["for_clause"], ["for_clause", "if_clause"]) or len(parts_of(parts[1])) > 1:  # fmt: skip
+            return at.opaque("this comprehension is not read")
+        tests = [self.code(parts_of(part)[0]) for part in parts[2:]]
+        skips = [at(Kind.IF, test, at.block(), at(Kind.JUMP, text="continue")) for test in tests]
+        return self.loop(parts_of(parts[1])[0], at.block([*skips, self.code(parts[0])]), COLLECT)
+
+    def loop(self, binding: Any, body: Code, how: str = "") -> Code:
+        target, *_, source = parts_of(binding)
+        return self.at(binding)(Kind.FOR, _as_target(self.code(target)), self.code(source), body, text=how)  # fmt: skip
+
+    def macro(self, at: At, parts: list[Any]) -> Code:
+        word = text_of(parts[0]).rpartition("@")[2]
+        given = parts_of(parts[-1]) if parts[1:] else []
+        if word in (".", "__dot__") and len(given) == 1:
+            outer, self.is_dotted = self.is_dotted, True
+            code = self.code(given[0])
+            self.is_dotted = outer
+            return code
+        if word in _PLAIN_MACROS and len(given) == 1:
+            return self.code(given[0])
+        if word in ("show", "assert", "info", "warn", "debug", "printf"):
+            return at.call("print")
+        inside = self.each(given)
+        if word == "unpack" and inside and inside[0].kind is Kind.ASSIGN:
+            target, value = inside[0].parts
+            return _by_name(at, target.parts or (target,), value)
+        return at.opaque(f"the macro '@{word[:40]}' is not read", *inside)
+
+    def assignment(self, node: Any, at: At, parts: list[Any]) -> Code:
+        left, sign = parts[0], text_of(tokens_of(node)[1])
+        if signature := _signature(left):
+            return self.function(at, signature, self.code(parts[-1]))
+        target, value = self.code(left), self.code(parts[-1])
+        if target.called == "record" and any(p.kind is Kind.NAMED for p in target.parts):
+            return _by_name(at, target.parts[1:], value)
+        if sign.strip(".="):
+            value = at.call(self.operator(sign[:-1]).word, target, value)
+        is_dotted = sign.startswith(".") or self.is_dotted
+        return at(Kind.ASSIGN, _as_target(target), value, text=IN_PLACE if is_dotted else "")
+
+    def function(self, at: At, signature: Any, body: Code) -> Code:
+        if signature.type == "argument_list":
+            return at(Kind.FUNCTION, *self.formals(signature), body)
+        head, arguments = parts_of(signature)[:2]
+        # Two definitions with other arguments are two methods.
+        types = re.findall(r"::[^,;)]+|,", text_of(arguments))
+        function = at(Kind.FUNCTION, *self.formals(arguments), body, text=f"{text_of(head)}({''.join(types)})")  # fmt: skip
+        return at(Kind.ASSIGN, at.name(text_of(head)), function)
+
+    def statement(self, node: Any, at: At, parts: list[Any]) -> Code:
+        match node.type:
+            case "parenthesized_expression" if len(parts) == 1:
+                return self.code(parts[0])
+            case "parenthesized_expression" if any(p.type == "for_clause" for p in parts):
+                return self.comprehension(parts)
+            case "source_file" | "compound_statement" | "parenthesized_expression" | "const_statement" | "else_clause":  # fmt: skip
+                return at.block(self.each(parts))
+            case "module_definition":
+                return at.block(self.each(parts[1:]))
+            case "assignment" | "compound_assignment_expression" | "let_binding":
+                return self.assignment(node, at, parts)
+            case "function_definition" if parts_of(parts[0]):
+                first = parts_of(parts[0])[0]
+                if signature := first if first.type == "argument_list" else _signature(first):
+                    return self.function(at, signature, at.block(self.each(parts[1:])))
+            case "struct_definition":
+                fields = [self.code(part) for part in parts[1:]]
+                unset = at(Kind.LIBRARY, text="unset")
+                members = (f if f.kind is Kind.ASSIGN else at(Kind.ASSIGN, f, unset) for f in fields)
+                is_plain = not any(c.kind is Kind.FUNCTION for f in fields for c in f.walk())
+                made = at(Kind.CLASS, *members) if is_plain else at.opaque("a constructor is not read")
+                return at(Kind.ASSIGN, at.name(re.split(r"[{\s<]", text_of(parts[0]))[0]), made)
+            case "return_statement":
+                return at(Kind.RETURN, *self.each(parts))
+            case "break_statement" | "continue_statement":
+                return at(Kind.JUMP, text=text_of(node))
+            case "if_statement":
+                clauses = [part for part in parts if part.type.endswith("_clause")]
+                code = self.code(clauses.pop()) if clauses and clauses[-1].type == "else_clause" else at.block()  # fmt: skip
+                for clause in reversed([node, *clauses]):
+                    test, *body = self.each(p for p in parts_of(clause) if not p.type.endswith("_clause"))  # fmt: skip
+                    code = self.at(clause)(Kind.IF, test, at.block(body), code)
+                return code
+            case "for_statement":
+                code = at.block(self.each(part for part in parts if part.type != "for_binding"))
+                for binding in reversed([part for part in parts if part.type == "for_binding"]):
+                    code = self.loop(binding, code)
+                return code
+            case "global_statement" | "local_statement":
+                inside = self.each(parts)
+                heads = (c.parts[0] if c.kind is Kind.ASSIGN else c for c in inside)
+                names = [n for head in heads for n in head.walk() if n.kind is Kind.NAME]
+                declared = at(Kind.GLOBAL, *names, text=LOCAL if node.type == "local_statement" else "")
+                return at.block([declared, *(c for c in inside if c.kind is Kind.ASSIGN)])
+            case "let_statement":
+                own = [self.code(parts_of(p)[0]) for p in parts if p.type == "let_binding"]
+                return at(Kind.SCOPE, at.block([at(Kind.GLOBAL, *own, text=LOCAL), *self.each(parts)]))
+            case "using_statement" | "import_statement" | "export_statement":
+                return at.block()
+            case "while_statement":
+                return at.opaque(WHILE, at.block(self.each(parts[1:])))
+        return at.opaque(f"this {node.type.replace('_', ' ')} is not read", *self.each(parts))
+
+
+def _signature(node: Any) -> Any:
+    while node.type in ("where_expression", "typed_expression"):
+        node = parts_of(node)[0]
+    return node if node.type == "call_expression" else None
+
+
+def _as_target(code: Code) -> Code:
+    if code.called != "record":
+        return code
+    return At(code.place)(Kind.TARGETS, *map(_as_target, code.parts[1:]))
+
+
+def _by_name(at: At, targets: tuple[Code, ...], value: Code) -> Code:
+    return at.block(at(Kind.ASSIGN, at.name(t.text), at.field(value, t.text)) for t in targets)
+
+
+def _with_branches(code: Code) -> Code:
+    """`a && b` is how Julia writes a short `if`."""
+    if code.called not in ("&&", "||"):
+        return code
+    at, (first, second) = At(code.place), map(_with_branches, code.parts[1:])
+    settled = at.name("false" if code.called == "&&" else "true")
+    return at(Kind.IF, first, *((second, settled) if code.called == "&&" else (settled, second)))

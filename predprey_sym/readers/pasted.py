@@ -1,0 +1,43 @@
+"""Habits of programming languages, in a formula that was pasted from code."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+
+from ..errors import InputError
+from ..language.syntax import ELEMENTARY
+from ..language.tokens import NAME, error_at, plain_name
+
+_FUNCTIONS = (*ELEMENTARY, "ln", "log10", "log2", "left", "big", "bigl", "Big", "Bigl")
+_ENTRY = re.compile(rf"(?<![\w.])({NAME})\[\s*(\d{{1,6}}(?:\s*,\s*\d{{1,6}})*)\s*\]")
+_MODULE = r"\b(?:np|numpy|jnp|math|Math|sp|sympy|scipy|torch)\."
+
+
+def with_entries(text: str, lists: Container[str] = (), latex: bool = False) -> str:
+    """`p[1]` is the name `p_1`, unless p is one of `lists`."""
+
+    def named(found: re.Match[str]) -> str:
+        word, index = found[1], re.sub(r"\s*,\s*", "_", found[2])
+        if word.lower() in _FUNCTIONS or plain_name(word) in lists:
+            return found[0]
+        return f"{word}_{{{index}}}" if latex else f"{plain_name(word)}_{index}"
+
+    return _ENTRY.sub(named, text)
+
+
+def as_plain(text: str, lists: Container[str] = ()) -> str:
+    """Also without the module of `np.exp`, and without the dot of `.*`."""
+    text = re.sub(rf"{_MODULE}(?=\w+\()", "", with_entries(text, lists))
+    text = re.sub(rf"{_MODULE}(pi|e)\b", lambda m: "acos(-1)" if m[1] == "pi" else "exp(1)", text)
+    return re.sub(r"(?:(?<=[^\d.])|(?<=[A-Za-z_]\d))\.(?=[*/^])", "", text)
+
+
+def round_index(text: str, functions: Container[str], index: str = r"\d+") -> InputError | None:
+    """`k(1)` is an entry in MATLAB, and a product in a paper."""
+    for found in re.finditer(rf"(?<![\w.])({NAME})\(\s*({index})\s*\)", text):
+        if found[1].lower() not in _FUNCTIONS and plain_name(found[1]) not in functions:
+            word, count = found.groups()
+            cause = f"is '{found[0]}' an index or a product? Write {word}[{count}] or {count}*{word}, or give the code as an .m file"
+            return error_at(text, found.start(), cause)
+    return None
