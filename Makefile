@@ -21,7 +21,7 @@ soundness: .venv/installed-dev
 	$(BIN)/python benchmarks/soundness.py
 
 fuzz: .venv/installed
-	for format in toml txt tex md ode; do $(BIN)/python benchmarks/fuzz_readers.py $$format 120 || exit 1; done
+	for format in toml txt tex md ode R m py jl xml wl; do $(BIN)/python benchmarks/fuzz_readers.py $$format 120 || exit 1; done
 
 derivations: .venv/installed
 	$(BIN)/python derivations/regenerate.py

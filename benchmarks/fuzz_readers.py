@@ -1,6 +1,7 @@
 """Feed mutated files to a reader, which may raise InputError and nothing else.
 
-Usage: python benchmarks/fuzz_readers.py SUFFIX SECONDS [SEED], with SUFFIX one of toml, txt, tex, md, ode.
+Usage: python benchmarks/fuzz_readers.py SUFFIX SECONDS [SEED], with SUFFIX one of toml, txt, tex, md, ode,
+R, m, py, jl, xml, wl.
 """
 
 import random
@@ -20,11 +21,21 @@ MANUSCRIPTS = (DATA / "traps.tex", DATA.parent.parent / "examples" / "satiation.
 _PIECES = r"""( ) [ ] { } ^ ** _ , ; = == ' " . - / \ \\ & $ $$ # % @ ! | < ~= 0 1e400 9**9 2j t x e E1 oo pi
 if iff not and true exp( log( sqrt( limit( rate( count( possible( jacobian() x(t) x(0) E2.x [1,2] [[claim]]
 \frac \left \right \begin{cases} \end{cases} \dot \sqrt[ \text{ \newcommand{\a}{\a} \over \bar \ln \quad
+<- : function end for in while return @ .* ... list( c( zeros( range( lambda None sum( <ci> </ci> <cn>0</cn> <minus/>
 x[1..3] f(x)=f(x) par α ² ₁ √ − ∞ ٣ ß"""
 PIECES = [*_PIECES.split(), "\n", " "]
 
 
+def scripts():
+    """Each case of scripts.txt: its suffix, its text, and what is expected of it."""
+    cases = (c.strip("\n").split("\n") for c in (DATA / "scripts.txt").read_text().split("\n\n\n"))
+    return [(suffix, "\n".join(lines), expected) for suffix, *lines, expected in cases]
+
+
 def samples(suffix):
+    if suffix in ("R", "m", "py", "jl", "xml", "wl"):
+        own = [text for kind, text, _ in scripts() if kind == ("txt" if suffix == "wl" else suffix)]
+        return own + [path.read_text() for path in sorted(DATA.rglob(f"*.{suffix}"))]
     files = [*DATA.rglob(f"*.{suffix}"), *BUNDLED.rglob(f"*.{suffix}")]
     short = [
         path.read_text()[:1500].rpartition("\n\n")[0] or path.read_text() for path in sorted(files)
@@ -45,13 +56,22 @@ def mutated(text, others, rng):
     return "".join(parts)
 
 
+def mutated_xml(text, others, rng):
+    """One value or empty element for another, since nearly any other change breaks the XML."""
+    pattern = rng.choice((r'"[^"]*"', r"<[^<>]*/>|<c[in][^<]*</c[in]>"))
+    spot = rng.choice(list(re.finditer(pattern, text)))
+    spare = [*re.findall(pattern, rng.choice(others)), '"0"', '"NaN"', '""', "<cn>1e400</cn>", ""]
+    return text[: spot.start()] + rng.choice(spare) + text[spot.end() :]
+
+
 def fuzz(suffix, rng, keep_going):
     """Counts of what happened, and one input for each distinct crash."""
     seeds, counts, crashes = samples(suffix), Counter(), {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model.{suffix}"
         while keep_going(counts.total()):
-            text = mutated(rng.choice(seeds), seeds, rng)
+            mutate = mutated_xml if suffix == "xml" and rng.random() < 0.9 else mutated
+            text = mutate(rng.choice(seeds), seeds, rng)
             path.write_text(text, encoding="utf-8")
             try:
                 read_documents(path)

@@ -37,6 +37,7 @@ def test_exported_names():
     assert public(Model) == {
         "analyze",
         "check",
+        "code",
         "equations",
         "equilibria",
         "jacobian",
@@ -81,10 +82,10 @@ def test_exported_names():
 
 
 @pytest.mark.parametrize(("function", "arguments"), [
-    (Model, "equations assume real symbols define equilibria values start"), (check, "papers timeout jobs proofs corrections"),
+    (Model, "equations assume real symbols define equilibria values start states"), (check, "papers timeout jobs proofs corrections"),
     (Model.analyze, "self steps vary timeout jobs solve_for"), (Model.check, "self says assume tolerance lyapunov dulac timeout"),
     (Model.simulate, "self until points"), (Model.plot, "self kind ax vary show until"), (Model.with_values, "self values example"),
-    (load, "source"), (predprey_sym.draft, "document folder"), (predprey_sym.verify, "results solver timeout jobs"),
+    (load, "source real system"), (predprey_sym.draft, "document folder"), (predprey_sym.verify, "results solver timeout jobs"),
 ])  # fmt: skip
 def test_arguments(function, arguments):
     assert list(inspect.signature(function).parameters) == arguments.split()
@@ -92,12 +93,12 @@ def test_arguments(function, arguments):
 
 def test_flags():
     model, report = (
-        "--set --start --example --system",
+        "--set --start --example --system --real",
         "--json --detail --timeout --jobs -o --output",
     )
     expected = {
-        "check": f"{report} --strict --claim --no-corrections --smt", "analyze": f"{model} {report} --latex --steps --vary --in",
-        "simulate": f"{model} --until --points -o --output", "plot": f"{model} --until --kind --vary --show -o --output", "draft": "-o --output",
+        "check": f"{report} --strict --claim --no-corrections --smt --real", "analyze": f"{model} {report} --latex --steps --vary --in --code",
+        "simulate": f"{model} --until --points -o --output", "plot": f"{model} --until --kind --vary --show -o --output", "draft": "-o --output --real",
         "verify": "--solver --timeout --jobs",
     }  # fmt: skip
     commands = cli.parser()._subparsers._group_actions[0].choices

@@ -55,7 +55,9 @@ class Symbols(dict[str, Any]):
             return [self.node(entry, states) for entry in value]
         if isinstance(value, sympy.Basic | sympy.MatrixBase):
             functions = [s for s in self.values() if isinstance(s, AppliedUndef)]
-            whole = {f: sympy.Symbol(self.name(f)) for f in (*functions, *value.atoms(sympy.Indexed))}
+            whole = {
+                f: sympy.Symbol(self.name(f)) for f in (*functions, *value.atoms(sympy.Indexed))
+            }
             value = value.xreplace(whole)
             own = [s for s in value.free_symbols if s in whole.values() or "." in s.name]
             value = value.xreplace(

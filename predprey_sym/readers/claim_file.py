@@ -51,7 +51,9 @@ def read_claim_file(text: str, source: str, read_model: ModelReader | None = Non
 class ClaimFile:
     """Turns tables into a document. In place of a formula's text, a table may hold its syntax tree."""
 
-    def __init__(self, source: str, lines: dict[Key, int], read_model: ModelReader | None = None) -> None:
+    def __init__(
+        self, source: str, lines: dict[Key, int], read_model: ModelReader | None = None
+    ) -> None:
         self.source, self.lines, self.read_model = source, lines, read_model
         self.scope = Scope()
         self.names: frozenset[str] = frozenset()

@@ -10,6 +10,7 @@ from ..kernel.words import FUNCTIONS
 from ..language.parser import MOST_NESTING, REFUSED, Scope, parse_tokens
 from ..language.syntax import GREEK, GREEK_NAMES, RESERVED, Node
 from ..language.tokens import Token, tokens
+from .elementary import HYPERBOLIC
 from .latex_notation import (
     ACCENTS,
     BRACKETS,
@@ -208,7 +209,7 @@ class _Converter(Scanner):
                 if index
                 else self.made("sqrt", "(", self.argument(), ")")
             )
-        elif word in ("exp", "ln", "log"):
+        elif word in ("exp", "ln", "log", *HYPERBOLIC):
             found = self.applied(word)
         elif word in ("qty", "quantity", "pqty", "bqty", "Bqty") and self.peek() in BRACKETS:
             found = self.group()

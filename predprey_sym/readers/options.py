@@ -65,7 +65,9 @@ def with_any_sign(documents: Sequence[Document], given: Iterable[str]) -> list[D
     known = {k for d in documents for k in (*d.spec.states, *d.spec.parameters, *d.spec.symbols)}
     for word in names if documents else ():
         if word not in known:
-            raise InputError(f"real: {word[:40]!r} is no state or parameter{suggestion(word, known)}")
+            raise InputError(
+                f"real: {word[:40]!r} is no state or parameter{suggestion(word, known)}"
+            )
     return [with_real(document, names) if names else document for document in documents]
 
 

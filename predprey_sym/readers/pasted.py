@@ -10,7 +10,7 @@ from ..language.syntax import ELEMENTARY
 from ..language.tokens import NAME, error_at, plain_name
 
 _FUNCTIONS = (*ELEMENTARY, "ln", "log10", "log2", "left", "big", "bigl", "Big", "Bigl")
-_ENTRY = re.compile(rf"(?<![\w.])({NAME})\[\s*(\d{{1,6}}(?:\s*,\s*\d{{1,6}})*)\s*\]")
+_ENTRY = re.compile(rf"(?<!\w)({NAME})\[\s*(\d{{1,6}}(?:\s*,\s*\d{{1,6}})*)\s*\]")
 _MODULE = r"\b(?:np|numpy|jnp|math|Math|sp|sympy|scipy|torch)\."
 
 

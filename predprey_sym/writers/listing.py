@@ -68,7 +68,9 @@ class Listing:
         symbols = {key: sympy.Symbol(key) for key in self.names}
         rates = [to_sympy(node, symbols) for node in self.spec.equations]
         # SymPy gives q*x**q/x, which has no value at zero.
-        slopes = [[sympy.powsimp(rate.diff(symbols[x])) for x in self.spec.states] for rate in rates]
+        slopes = [
+            [sympy.powsimp(rate.diff(symbols[x])) for x in self.spec.states] for rate in rates
+        ]
         return [[self.renamed(from_sympy(s, self.spec.states)) for s in row] for row in slopes]
 
     def text(self, node: Node) -> str:

@@ -58,7 +58,9 @@ def _lists(model: Listing) -> Iterator[tuple[str, list[Element]]]:
 
     flags = dict.fromkeys(("hasOnlySubstanceUnits", "boundaryCondition", "constant"), "false")
     flags["compartment"] = _COMPARTMENT
-    place = Element("compartment", id=_COMPARTMENT, spatialDimensions="3", size="1", constant="true")
+    place = Element(
+        "compartment", id=_COMPARTMENT, spatialDimensions="3", size="1", constant="true"
+    )
     yield "Compartments", [place]
     yield "Species", [Element("species", given(x, "initialConcentration") | flags) for x in model.states]  # fmt: skip
     yield "Parameters", [Element("parameter", given(p, "value"), constant="true") for p in model.parameters]  # fmt: skip

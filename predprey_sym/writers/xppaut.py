@@ -17,7 +17,10 @@ start end mouse_x mouse_y mouse_vx mouse_vy int"""
 # XPPAUT cuts a longer name or line short, without a word.
 _LONGEST_NAME, _LONGEST_LINE = 9, 1000
 _NOTATION = Notation(
-    {*_RESERVED.split(), *(f"arg{k}" for k in range(1, 21))}, longest=_LONGEST_NAME, fold=str.lower
+    {*_RESERVED.split(), *(f"arg{k}" for k in range(1, 21))},
+    pi="acos(-1)",
+    longest=_LONGEST_NAME,
+    fold=str.lower,
 )
 
 

@@ -72,6 +72,8 @@ class Arrays:
             raise WrongSize(f"{len(entries)} values are unpacked to {count} names")
 
     def entrywise(self, function: Callable[..., Value], *operands: Value) -> Value:
+        if all(isinstance(operand, Node | int) for operand in operands):
+            return function(*operands)
         grids = [self.cells(known(operand)) for operand in operands]
         if any(grid.size > 1 for grid in grids):
             alone = (grid.item() for grid in grids if grid.size == 1)

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from ...errors import InputError
 from ...language.parser import MOST_NESTING, REFUSED, parse
+from ...language.syntax import Node
 from . import library
 from .arrays import Arrays
 from .languages import (
@@ -31,9 +32,10 @@ from .tree import BARE, COLLECT, COPIES, IN_PLACE, LOCAL, OUTER, OUTPUTS, Code, 
 from .values import Array, Closure, Library, Scope, Unknown, Unreadable, Value, known
 from .variables import Variables
 
-MOST_STEPS = 500_000
+MOST_STEPS = 200_000
 # Outside the model, a longer loop draws or simulates, and is not unrolled to its end.
 _STEPS_OF_A_LOOP = 10_000
+_SYMBOLS_A_STEP = 10
 _PIECEWISE = REFUSED["max"]
 _REFUSED_CALLS = {
     **{word: cause for word, cause in REFUSED.items() if word not in library.FUNCTIONS},
@@ -70,7 +72,7 @@ class Interpreter:
         self.place, self.steps, self.depth = "", 0, 0
         self.lengths: list[Callable[[], Value]] = []
         self.handlers: dict[Kind, Callable[[Code, Scope], Value]] = {
-            Kind.NUMBER: lambda code, scope: parse(code.text), Kind.TEXT: lambda code, scope: code.text,
+            Kind.NUMBER: lambda code, scope: _number(code.text), Kind.TEXT: lambda code, scope: code.text,
             Kind.NAME: self.name, Kind.LIBRARY: lambda code, scope: self.member(code.text), Kind.LAST: self.last,
             Kind.CALL: self.call, Kind.INDEX: self.index, Kind.ASSIGN: self.assign, Kind.FUNCTION: self.function,
             Kind.CLASS: self.class_of, Kind.GLOBAL: self.declare, Kind.BLOCK: self.block, Kind.SCOPE: self.inner_scope,
@@ -125,8 +127,10 @@ class Interpreter:
             return library.CONSTANTS[self.language.constants[word]]
         if word in ("Inf", "inf", "eps", "im", "rand", "randn") and self.language is not PYTHON:
             raise Unreadable(f"'{word}' {_REFUSED_CALLS.get(word, 'is no exact real number')}")
-        failure = Unreadable("it is not defined in this file", code.place)
-        return self.symbols.new(Symbol(code.place, None, False, "", failure, {Rank.SCRIPT: word}), word)
+        failure = Unreadable("the file gives none")
+        return self.symbols.new(
+            Symbol(code.place, None, False, "", failure, {Rank.SCRIPT: word}), word
+        )
 
     def lookup(self, word: str, scope: Scope, is_called: bool = False) -> Value:
         for holder in scope.holders(word):
@@ -230,6 +234,8 @@ class Interpreter:
             function = self.lookup(head.text, scope, is_called=True)
         else:
             function = self.attempt(head, scope)
+        if head.kind is Kind.OPAQUE:
+            known(function)
         if self.language is MATLAB and not isinstance(function, Closure | Library):
             return self.entry(function, code, scope)
         if head.kind is Kind.LIBRARY and head.text == "handle":
@@ -313,6 +319,7 @@ class Interpreter:
                 scope.variables[formal.parts[0].text] = rest
                 given, named = (given, {}) if formal.text else ([], named)
                 continue
+            is_default = formal.text not in named and not given
             if formal.text in named:
                 value = named.pop(formal.text)
             elif given:
@@ -325,8 +332,10 @@ class Interpreter:
                 value = self.variables.failed(Unreadable("no argument is given for it", place))
             if formal.kind is Kind.TARGETS:
                 self.unpack(formal, value, scope)
-            elif is_model or not self.variables.in_model or formal.kind is Kind.NAMED:
-                scope.variables[formal.text] = self.variables.with_parameters(value, formal.text, place)
+            elif is_model or not self.variables.in_model or is_default:
+                scope.variables[formal.text] = self.variables.with_parameters(
+                    value, formal.text, place
+                )
                 if is_model:
                     self.variables.rename(scope.variables[formal.text], formal.text)
             else:
@@ -393,7 +402,12 @@ class Interpreter:
         else:
             value = self.attempt(source, scope)
         is_entry = source.kind is Kind.INDEX or source.called in ("float", "get", "flatten", "unname", "as.numeric")  # fmt: skip
-        is_entry |= self.language is MATLAB and source.kind is Kind.CALL and source.parts[0].kind is Kind.NAME  # fmt: skip
+        is_entry |= self.language is MATLAB and source.kind is Kind.CALL and source.parts[0].kind is not Kind.LIBRARY  # fmt: skip
+        if source.kind is Kind.LIBRARY and target.kind is Kind.NAME and value is not library.UNSET:
+            # An imported pi is no parameter.
+            return self.variables.store(scope, target.text, value)
+        # Naming goes through the whole formula.
+        self.steps += value.size // _SYMBOLS_A_STEP if isinstance(value, Node) else 0
         if is_entry and target.kind is Kind.NAME:
             self.variables.rename(value, target.text)
         return self.give(target, value, scope, code.text)
@@ -489,7 +503,7 @@ class Interpreter:
             homes = {OUTER: self.home(word, scope, OUTER), LOCAL: scope}
             scope.homes[word] = homes.get(code.text, shared)
             if scope.homes[word] is self.globals and word not in shared.variables:
-                error = Unreadable("it is a global variable that this file does not set", code.place)
+                error = Unreadable("the file gives none")
                 self.bind(word, Unknown(error, is_constant=True), shared, code.place)
 
     def block(self, code: Code, scope: Scope) -> Value:
@@ -605,6 +619,14 @@ class Interpreter:
                 scope.variables.pop(word, None)
             scope.variables |= hidden
         return Array.of(results, is_numeric=self.language is not PYTHON) if code.text else None
+
+
+@lru_cache(maxsize=1024)
+def _number(digits: str) -> Node:
+    try:
+        return parse(digits.removesuffix("."))
+    except InputError as error:
+        raise Unreadable(str(error).partition("\n")[0]) from None
 
 
 def _is_idle(code: Code) -> bool:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .sitter import Converter, parts_of, syntax_tree, text_of, tokens_of
-from .tree import COLLECT, IN_PLACE, LOCAL, WHILE, At, Code, Kind, Operator, infix
+from .tree import COLLECT, IN_PLACE, LOCAL, WHILE, At, Code, Kind, Operator, by_precedence, infix
 
 _LEVELS = ("=>", "||", "&&", "== != === !== < <= > >= ≤ ≥ ≠", "other", ":", "+ - −", "* / % ÷ ⋅", "//", "sign", "^")  # fmt: skip
 _WORDS = {
@@ -23,6 +23,7 @@ _PREFIX = {"-": "negative", "−": "negative", "+": "float", "!": "not", "√": 
 _PLAIN_MACROS = (
     "inbounds", "fastmath", "views", "view", "simd", "inline", "muladd", "time", "elapsed", "SVector", "SMatrix", "MVector", "kwdef", "with_kw",
 )  # fmt: skip
+_OPERATIONS = tuple(f"{kind}_expression" for kind in ("binary", "range", "unary", "juxtaposition", "adjoint"))  # fmt: skip
 _TYPES = re.compile(r"SA|T|Any|Real|Float\d+|Int\d*|eltype\(.*\)")
 
 
@@ -43,24 +44,40 @@ class _Julia(Converter):
 
     def pieces(self, node: Any) -> list[Any] | None:
         tokens = tokens_of(node)
-        match node.type:
-            case "binary_expression" | "range_expression":
-                return [tokens[0], self.operator(text_of(tokens[1])), tokens[2]]
-            case "unary_expression":
-                sign = text_of(tokens[0]).removeprefix(".")
+        # The grammar takes the end of 2*(x) for a call of `*`.
+        is_sign = node.type == "call_expression" and tokens[0].type == "operator"
+        is_bracket = is_sign and len(tokens_of(tokens[1])) == 3
+        return tokens if is_bracket or node.type in _OPERATIONS else None
+
+    def entries(self, nodes: Iterable[Any], in_matrix: bool = False) -> Iterator[Code]:
+        """In a matrix, a space starts an entry: [2 x] and [a -b] each have two."""
+        tokens = [token for node in nodes for token in self.row(node)]
+        chain: list[Code | Operator] = []
+        for before, token, after in zip([None, *tokens], tokens, [*tokens[1:], None], strict=False):
+            sign = text_of(token) if token.type in ("operator", ":", "'") else ""
+            follows = bool(chain) and (isinstance(chain[-1], Code) or chain[-1].right is None)
+            is_apart = bool(before) and before.end_byte < token.start_byte
+            is_leaning = sign in _PREFIX and after and token.end_byte == after.start_byte
+            if in_matrix and follows and is_apart and (is_leaning or not sign):
+                yield _with_branches(by_precedence(chain))
+                chain, follows = [], False
+            if not sign:
+                chain += [*[_COEFFICIENT] * follows, self.code(token)]
+            elif sign == "'":
+                chain.append(Operator("'", _TIGHTEST + 2, None))
+            elif follows:
+                chain.append(self.operator(sign))
+            else:
                 # √2x is (√2)x.
-                is_root = sign == "√" and not text_of(tokens[1]).startswith("(")
-                binding = _TIGHTEST + 1 if is_root else _DOTTED["sign"].left
-                return [Operator(_PREFIX.get(sign, sign), None, binding), tokens[1]]
-            case "juxtaposition_expression":
-                return [tokens[0], _COEFFICIENT, tokens[1]]
-            case "adjoint_expression":
-                return [tokens[0], Operator("'", _TIGHTEST + 2, None)]
-        return None
+                binding = _TIGHTEST + 1 if sign == "√" else _DOTTED["sign"].left
+                chain.append(Operator(_PREFIX.get(sign.removeprefix("."), sign), None, binding))
+        if isinstance(chain[-1], Operator) and chain[-1].right:
+            chain.append(self.at(tokens[-1]).opaque("this operator has no operand"))
+        yield _with_branches(by_precedence(chain))
 
     def code(self, node: Any) -> Code:
         if self.pieces(node):
-            return _with_branches(self.grouped(self.row(node)))
+            return next(self.entries([node]))
         at, parts, text = self.at(node), parts_of(node), text_of(node)
         match node.type:
             case "integer_literal" | "float_literal" if not re.match("0[xob]", text):
@@ -86,7 +103,9 @@ class _Julia(Converter):
             case "vector_expression":
                 return at.call("vector literal", *self.each(parts))
             case "matrix_expression":
-                return at.call("rows", *(at.call("row", *self.columns(row)) for row in parts))
+                return at.call(
+                    "rows", *(at.call("row", *self.entries(parts_of(r), True)) for r in parts)
+                )
             case "comprehension_expression":
                 return self.comprehension(parts)
             case "field_expression":
@@ -97,6 +116,10 @@ class _Julia(Converter):
                 return at(Kind.INDEX, *self.each([parts[0], *parts_of(parts[1])]))
             case "call_expression" | "broadcast_call_expression" if len(parts) == 2:
                 return at(Kind.CALL, self.code(parts[0]), *self.arguments(parts[1]))
+            case "call_expression" if parts[-1].type == "do_clause":
+                return at.opaque(
+                    "a 'do' block is not read", at.block(self.each(parts_of(parts[-1])))
+                )
             case "ternary_expression":
                 return at(Kind.IF, *self.each(parts))
             case "arrow_function_expression":
@@ -105,21 +128,6 @@ class _Julia(Converter):
             case "macrocall_expression":
                 return self.macro(at, parts)
         return self.statement(node, at, parts)
-
-    def columns(self, row: Any) -> Iterator[Code]:
-        """In [a -b] the sign starts an entry, which the grammar does not see."""
-        for entry in parts_of(row):
-            text, group = text_of(entry).encode(), list[Any]()
-            pieces = list(self.row(entry))
-            for before, piece, after in zip([None, *pieces], pieces, [*pieces[1:], None], strict=False):
-                if isinstance(piece, Operator) and piece.word in ("+", "-") and before and after:
-                    if not isinstance(before, Operator) and not isinstance(after, Operator):
-                        gap = text[before.end_byte - entry.start_byte : after.start_byte - entry.start_byte]  # fmt: skip
-                        if re.fullmatch(rb"\s+[-+]", gap):
-                            yield self.grouped(group)
-                            group, piece = [], Operator(_PREFIX[piece.word], None, _DOTTED["sign"].left)
-                group.append(piece)
-            yield self.grouped(group)
 
     def arguments(self, node: Any) -> Iterator[Code]:
         parts = parts_of(node)
@@ -153,8 +161,8 @@ class _Julia(Converter):
         return self.at(binding)(Kind.FOR, _as_target(self.code(target)), self.code(source), body, text=how)  # fmt: skip
 
     def macro(self, at: At, parts: list[Any]) -> Code:
-        word = text_of(parts[0]).rpartition("@")[2]
-        given = parts_of(parts[-1]) if parts[1:] else []
+        word = next(text_of(p) for p in parts if p.type == "macro_identifier").rpartition("@")[2]
+        given = parts_of(parts[-1]) if parts[-1].type.endswith("argument_list") else []
         if word in (".", "__dot__") and len(given) == 1:
             outer, self.is_dotted = self.is_dotted, True
             code = self.code(given[0])
@@ -193,7 +201,7 @@ class _Julia(Converter):
 
     def statement(self, node: Any, at: At, parts: list[Any]) -> Code:
         match node.type:
-            case "parenthesized_expression" if len(parts) == 1:
+            case "parenthesized_expression" | "argument_list" if len(parts) == 1:
                 return self.code(parts[0])
             case "parenthesized_expression" if any(p.type == "for_clause" for p in parts):
                 return self.comprehension(parts)
@@ -210,9 +218,13 @@ class _Julia(Converter):
             case "struct_definition":
                 fields = [self.code(part) for part in parts[1:]]
                 unset = at(Kind.LIBRARY, text="unset")
-                members = (f if f.kind is Kind.ASSIGN else at(Kind.ASSIGN, f, unset) for f in fields)
+                members = (
+                    f if f.kind is Kind.ASSIGN else at(Kind.ASSIGN, f, unset) for f in fields
+                )
                 is_plain = not any(c.kind is Kind.FUNCTION for f in fields for c in f.walk())
-                made = at(Kind.CLASS, *members) if is_plain else at.opaque("a constructor is not read")
+                made = (
+                    at(Kind.CLASS, *members) if is_plain else at.opaque("a constructor is not read")
+                )
                 return at(Kind.ASSIGN, at.name(re.split(r"[{\s<]", text_of(parts[0]))[0]), made)
             case "return_statement":
                 return at(Kind.RETURN, *self.each(parts))
@@ -234,11 +246,15 @@ class _Julia(Converter):
                 inside = self.each(parts)
                 heads = (c.parts[0] if c.kind is Kind.ASSIGN else c for c in inside)
                 names = [n for head in heads for n in head.walk() if n.kind is Kind.NAME]
-                declared = at(Kind.GLOBAL, *names, text=LOCAL if node.type == "local_statement" else "")
+                declared = at(
+                    Kind.GLOBAL, *names, text=LOCAL if node.type == "local_statement" else ""
+                )
                 return at.block([declared, *(c for c in inside if c.kind is Kind.ASSIGN)])
             case "let_statement":
                 own = [self.code(parts_of(p)[0]) for p in parts if p.type == "let_binding"]
-                return at(Kind.SCOPE, at.block([at(Kind.GLOBAL, *own, text=LOCAL), *self.each(parts)]))
+                return at(
+                    Kind.SCOPE, at.block([at(Kind.GLOBAL, *own, text=LOCAL), *self.each(parts)])
+                )
             case "using_statement" | "import_statement" | "export_statement":
                 return at.block()
             case "while_statement":

@@ -5,8 +5,8 @@ from __future__ import annotations
 import inspect
 import math
 import operator
-from collections.abc import Callable
-from functools import partial, reduce
+from collections.abc import Callable, Mapping
+from functools import cache, lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ import numpy as np
 from ...language.parser import MOST_LEAVES
 from ...language.syntax import PI, Node, negated, number
 from .. import elementary
+from ..assembly import MOST_DEPTH
 from .arrays import Arrays, unassigned
-from .languages import JULIA, MATLAB, PYTHON, R
+from .languages import JULIA, MATLAB, OTHER_OPTIONS, PYTHON, R
 from .symbols import is_open
 from .values import (
     Array,
@@ -39,11 +40,14 @@ CONSTANTS: dict[str, Value] = {
 }  # fmt: skip
 
 
+_signature = cache(inspect.signature)
+
+
 def apply(arrays: Arrays, word: str, given: list[Value], named: dict[str, Value]) -> Value:
     function = FUNCTIONS[word]
     named = {key: value for key, value in named.items() if key != "dtype" or word == "record"}
     try:
-        inspect.signature(function).bind(arrays, *given, **named)
+        _signature(function).bind(arrays, *given, **named)
     except TypeError:
         raise Unreadable(f"'{word}' is not read with these arguments") from None
     return function(arrays, *given, **named)
@@ -57,9 +61,16 @@ def _known_as(*words: str) -> Callable[[Function], Function]:
     return register
 
 
+@lru_cache(maxsize=4096)
+def _depth(node: Node) -> int:
+    return 1 + max(map(_depth, node.args), default=0)
+
+
 def _bounded(node: Node) -> Node:
-    if node.size > MOST_LEAVES:
-        raise Unreadable(f"written out, this is too large (the limit is {MOST_LEAVES:,} symbols)")
+    if node.size > MOST_LEAVES or _depth(node) > MOST_DEPTH:
+        raise Unreadable(
+            f"written out, this is too large (the limits are {MOST_LEAVES:,} symbols and {MOST_DEPTH} levels)"
+        )
     return node
 
 
@@ -78,7 +89,7 @@ def _scalar(sign: str, a: Value, b: Value) -> Value:
         return on_counts(a, b)
     left, right = formula(a), formula(b)
     # A zero of a matrix is no term at all.
-    if sign == "*" and any(isinstance(x, int) and not x for x in (a, b)):
+    if sign == "*" and number(0) in (left, right):
         return 0
     return _bounded(on_formulas(left, right))
 
@@ -170,8 +181,15 @@ def _unchanged(arrays: Arrays, value: Value, /) -> Value:
 
 
 @_known_as("first argument")
-def _first(arrays: Arrays, value: Value, /, **_: Value) -> Value:
+def _first(arrays: Arrays, value: Value, /, **options: Value) -> Value:
+    refuse_options(options)
     return value
+
+
+def refuse_options(options: Mapping[str, Value]) -> None:
+    for key, value in options.items():
+        if key in OTHER_OPTIONS and value is not None:
+            raise Unreadable(OTHER_OPTIONS[key])
 
 
 def _total(sign: str, entries: list[Value]) -> Value:
@@ -202,6 +220,8 @@ def _inner(arrays: Arrays, a: Value, b: Value, /) -> Value:
 @_known_as("@")
 def _matrix_product(arrays: Arrays, a: Value, b: Value, /) -> Value:
     left, right = arrays.cells(known(a)), arrays.cells(known(b))
+    if arrays.language in (PYTHON, R) and (is_open(a) or is_open(b)):
+        raise Unreadable("the size of this matrix is not known; give it a value")
     if 1 in (left.size, right.size):
         return arrays.entrywise(partial(_scalar, "*"), a, b)
     if arrays.language is JULIA and left.ndim == 1:
@@ -336,6 +356,9 @@ def _dimensions(arrays: Arrays, value: Value) -> tuple[int, ...]:
 
 
 FUNCTIONS["zeros"], FUNCTIONS["ones"] = partial(_filled, 0), partial(_filled, 1)
+FUNCTIONS["vector"] = lambda arrays, mode="", length=0: _filled(0, arrays, length)
+FUNCTIONS["fill"] = lambda arrays, value, /, *sizes: _filled(value, arrays, *sizes)
+FUNCTIONS["full"] = lambda arrays, size, value, /: _filled(value, arrays, size)
 FUNCTIONS["zeros_like"] = lambda arrays, x, /: _filled(0, arrays, *_dimensions(arrays, x))
 FUNCTIONS["similar"] = lambda arrays, x, /: _filled(unassigned(), arrays, *_dimensions(arrays, x))
 FUNCTIONS["len"] = lambda arrays, x, /: _dimensions(arrays, x)[0]
@@ -414,7 +437,9 @@ def _span(arrays: Arrays, first: Value, second: Value, third: Value = None, /) -
     given = (first, 1, second) if third is None else (first, second, third)
     start, step, stop = (arrays.whole(x, "loop or range") for x in given)
     step = -1 if arrays.language is R and stop < start and third is None else step
-    return _counted(arrays, range(start, stop + (1 if step > 0 else -1), step) if step else range(0))
+    return _counted(
+        arrays, range(start, stop + (1 if step > 0 else -1), step) if step else range(0)
+    )
 
 
 FUNCTIONS["sequence"] = lambda arrays, first, last, /: _span(arrays, first, last)

@@ -131,7 +131,9 @@ class _Notebook:
         is_defined = word in self.definitions and self.definition(word)[2] in ((), (self.time,))
         if word in self.rates or is_defined:
             return f" {word} "
-        raise InputError(f"'{word}[{self.time}]' has no equation, and explicit time is not supported")
+        raise InputError(
+            f"'{word}[{self.time}]' has no equation, and explicit time is not supported"
+        )
 
     def function(
         self, word: str, helpers: dict[str, tuple[tuple[str, ...], Node]], calling: tuple[str, ...]
@@ -140,7 +142,9 @@ class _Notebook:
             return word.lower()
         text, place, formals = self.definition(word) if word in self.definitions else ("", "", ())
         if word in self.rates or formals == (self.time,):
-            raise InputError(f"'{word}' is taken at another time; delay equations are not supported")
+            raise InputError(
+                f"'{word}' is taken at another time; delay equations are not supported"
+            )
         if not formals or word in calling:
             cause = REFUSED.get("max" if word in _PIECEWISE else word.lower())
             raise InputError(f"'{word}' {cause or 'is not a known function, or calls itself'}")

@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from .sitter import Converter, parts_of, syntax_tree, text_of, tokens_of
-from .tree import BARE, LOCAL, OUTPUTS, WHILE, At, Code, Kind, Operator, infix
+from .tree import BARE, LOCAL, OUTPUTS, WHILE, At, Code, Kind, Operator, by_precedence, infix
 
 _LEVELS = ("||", "&&", "|", "&", "== ~= < <= > >=", ":", "+ -", "* / .* ./ \\ .\\", "sign", "^ .^")
 _WORDS = {"||": "|", "&&": "&", "~=": "!=", "*": "@", "/": "matrix /", "^": "matrix ^", ".*": "*", "./": "/", ".^": "^"}  # fmt: skip
 _INFIX = infix(_LEVELS, _WORDS)
 _PREFIX = {"-": "negative", "+": "float", "~": "not"}
-_OPERATIONS = ("binary_operator", "boolean_operator", "comparison_operator", "range")
+_OPERATIONS = ("range", *(f"{kind}_operator" for kind in ("binary", "boolean", "comparison", "unary", "not", "postfix")))  # fmt: skip
 # Text, which stays as it is, and then what Octave writes in its own way.
 _OCTAVE = re.compile(
     r"""(%.*|"[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*')|(?P<comment>\#.*)|(?P<unequal>!=)|\b(?P<end>end(?:function|if|for|while|switch))\b"""
-    r"""|(?:^|(?<=;))[ \t]*(?P<target>[\w.]+(?:\([^()\n]*\))?)[ \t]*(?P<sign>[-+*/])=(?P<change>[^;%#\n]*)""",
+    r"""|(?<![\w.])(?P<digits>\d+)\.(?=[*/^])|(?:^|(?<=;))[ \t]*(?P<target>[\w.]+(?:\([^()\n]*\))?)[ \t]*(?P<sign>[-+*/])=(?P<change>[^;%#\n]*)""",
     re.MULTILINE,
 )
 
@@ -25,6 +25,9 @@ _OCTAVE = re.compile(
 def _as_matlab(found: re.Match[str]) -> str:
     if found["sign"]:
         return f"{found['target']} = {found['target']} {found['sign']} ({found['change']})"
+    if found["digits"]:
+        # The grammar would take the dot of 1./x for a decimal point.
+        return f"({found['digits']})."
     if found["comment"]:
         return f"%{found['comment'][1:]}"
     return "~=" if found["unequal"] else "end" if found["end"] else found[0]
@@ -42,18 +45,20 @@ class _Matlab(Converter):
         self.outputs: list[Code] = []
 
     def pieces(self, node: Any) -> list[Any] | None:
-        tokens = tokens_of(node)
-        if node.type in _OPERATIONS:
-            return [token if token.is_named else _INFIX[token.type] for token in tokens]
-        if node.type in ("unary_operator", "not_operator"):
-            return [Operator(_PREFIX[tokens[0].type], None, _INFIX["sign"].left), tokens[1]]
-        if node.type == "postfix_operator":
-            return [tokens[0], Operator("'", _INFIX["^"].left, None)]
-        return None
+        return tokens_of(node) if node.type in _OPERATIONS else None
+
+    def operand_or_sign(self, token: Any) -> Code | Operator:
+        if token.is_named:
+            return self.code(token)
+        if token.parent.type == "postfix_operator":
+            return Operator("'", _INFIX["^"].left, None)
+        if token.parent.type in ("unary_operator", "not_operator"):
+            return Operator(_PREFIX[token.type], None, _INFIX["sign"].left)
+        return _INFIX[token.type]
 
     def code(self, node: Any) -> Code:
-        if self.pieces(node):
-            return self.grouped(self.row(node))
+        if node.type in _OPERATIONS:
+            return by_precedence(map(self.operand_or_sign, self.row(node)))
         at, parts, text = self.at(node), parts_of(node), text_of(node)
         match node.type:
             case "number":

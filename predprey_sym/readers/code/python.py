@@ -28,7 +28,9 @@ def parse_python(text: str, source: str) -> Code:
             warnings.simplefilter("ignore")
             tree = ast.parse(text)
     except SyntaxError as error:
-        raise InputError(f"{source}:{error.lineno or 1}: this is not Python 3: {error.msg}") from None
+        raise InputError(
+            f"{source}:{error.lineno or 1}: this is not Python 3: {error.msg}"
+        ) from None
     except MemoryError:
         raise RecursionError from None
     at = At(f"{source}:1")
@@ -107,7 +109,9 @@ class _Python:
 
     def imports(self, node: ast.Import | ast.ImportFrom, at: At) -> Iterator[Code]:
         for alias in node.names:
-            path = (node.module or "" if isinstance(node, ast.ImportFrom) else alias.name).split(".")
+            path = (node.module or "" if isinstance(node, ast.ImportFrom) else alias.name).split(
+                "."
+            )
             is_known = path[0] in _LIBRARIES
             if alias.name == "*":
                 yield at(Kind.ASSIGN, at.name("e"), at(Kind.LIBRARY, text="e")) if is_known and not path[1:] else at.block() if is_known or path[0] == "matplotlib" else at.call("import*")  # fmt: skip
@@ -170,7 +174,9 @@ class _Python:
                 indices = index.elts if isinstance(index, ast.Tuple) else [index]
                 return at(Kind.INDEX, *self.each([value, *indices]))
             case ast.Slice(low, high, step):
-                return at.call("slice", *self.each(x or ast.Constant(None) for x in (low, high, step)))
+                return at.call(
+                    "slice", *self.each(x or ast.Constant(None) for x in (low, high, step))
+                )
             case ast.Tuple(entries, context) | ast.List(entries, context):
                 if isinstance(context, ast.Store):
                     return at(Kind.TARGETS, *self.each(entries))

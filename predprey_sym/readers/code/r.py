@@ -106,7 +106,9 @@ class _R:
     def leaf(self, token: lark.Token, at: At) -> Code:
         if token.type == "NUMBER":
             is_plain = not token.endswith("i") and "x" not in token.lower()
-            return at.number(token.rstrip("L")) if is_plain else at.opaque("this is no real decimal")
+            return (
+                at.number(token.rstrip("L")) if is_plain else at.opaque("this is no real decimal")
+            )
         if token.type == "STRING":
             return at.text(_unquoted(token))
         if token in ("break", "next"):

@@ -90,7 +90,9 @@ def read_code(path: Path, text: str, source: str) -> list[Document]:
     try:
         found = [_document(draft, text, source) for draft in _drafts(path, text, source)]
     except RecursionError:
-        raise InputError(f"{source}: a formula is nested too deeply, or is defined by itself") from None
+        raise InputError(
+            f"{source}: a formula is nested too deeply, or is defined by itself"
+        ) from None
     errors = list(dict.fromkeys(str(error) for error in found if isinstance(error, InputError)))
     documents = list({d.spec: d for d in found if isinstance(d, Document)}.values())
     if not documents:

@@ -123,22 +123,30 @@ class _Sbml:
 
     def draft(self) -> Draft:
         self.check()
-        changes: dict[str, list[tuple[int, Any, Any]]] = {}
+        changes: dict[str, dict[str, Node]] = {}
         for reaction in self.reactions.values():
             for sign, reference in _references(reaction):
                 if (species := self.model.getSpecies(reference.getSpecies())) is None:
-                    raise self.refusal(reference, f"unknown species '{reference.getSpecies()[:40]}'")
+                    raise self.refusal(
+                        reference, f"unknown species '{reference.getSpecies()[:40]}'"
+                    )
                 if not (species.getBoundaryCondition() or species.getConstant()):
-                    changes.setdefault(species.getId(), []).append((sign, reference, reaction))
+                    net = changes.setdefault(species.getId(), {})
+                    add = elementary.plus if sign > 0 else elementary.minus
+                    count = add(net.get(reaction.getId(), number(0)), self.stoichiometry(reference))
+                    value = constant_value(count)
+                    net[reaction.getId()] = count if value is None else number(value)
         rates = {}
-        for key, element in self.elements.items():
+        for key, element in list(self.elements.items()):
             if key in changes and (key in self.driven or key in self.assigned):
                 raise self.refusal(element, f"'{key}' is changed both by reactions and by a rule")
             if key in self.driven:
                 rates[key] = self.math(self.driven[key])
             elif key in changes:
-                terms = (self.change(element, *change) for change in changes[key])
-                rates[key] = reduce(elementary.plus, terms)
+                terms = (
+                    self.change(element, r, n) for r, n in changes[key].items() if n != number(0)
+                )
+                rates[key] = reduce(elementary.plus, terms, number(0))
         if not rates:
             raise self.refusal(self.model, "no differential equation was found: nothing is changed by a reaction or a rate rule")  # fmt: skip
         definitions: dict[str, Node] = {}
@@ -150,7 +158,9 @@ class _Sbml:
                     definitions[key] = formula
                     wanted += formula.names
                 value = None if key in definitions else self.start(key)
-                self.quantities[key] = Quantity([*dict.fromkeys((key.rpartition(".")[2], key))], value, self.place(element))
+                self.quantities[key] = Quantity(
+                    [*dict.fromkeys((key.rpartition(".")[2], key))], value, self.place(element)
+                )
         warnings = ["the model's constraints are not read"] * bool(self.model.getNumConstraints())
         return Draft("", rates, self.quantities, warnings, definitions)
 
@@ -170,7 +180,7 @@ class _Sbml:
         key = species.getCompartment()
         if (compartment := self.model.getCompartment(key)) is None:
             raise self.refusal(species, f"unknown compartment '{key[:40]}'")
-        if species.getHasOnlySubstanceUnits() or compartment.getSpatialDimensionsAsDouble() == 0:
+        if species.getHasOnlySubstanceUnits():
             return number(1)
         if key in self.driven or (key in self.assigned and self.varies(key)):
             raise self.refusal(compartment, "a concentration in a compartment that changes size is not supported")  # fmt: skip
@@ -182,20 +192,23 @@ class _Sbml:
         species = self.model.getSpecies(key)
         return key in self.driven or bool(species and not species.getConstant())
 
-    def change(self, species: Any, sign: int, reference: Any, reaction: Any) -> Node:
+    def is_ruled(self, key: str) -> bool:
+        return key in self.assigned or key in self.driven or key in self.initial
+
+    def stoichiometry(self, reference: Any) -> Node:
         if reference.isSetStoichiometryMath():
-            count = self.math(reference.getStoichiometryMath())
-        elif reference.isSetId() and any(reference.getId() in t for t in (self.assigned, self.driven, self.initial)):  # fmt: skip
-            count = name(reference.getId())
-        elif stated := _decimal(reference.getStoichiometry()):
-            count = elementary.over(stated, number(reference.getDenominator()))
-        else:
-            raise self.refusal(reference, "this stoichiometry has no value")
+            return self.math(reference.getStoichiometryMath())
+        if reference.isSetId() and self.is_ruled(reference.getId()):
+            return name(reference.getId())
+        if stated := _decimal(reference.getStoichiometry()):
+            return elementary.over(stated, number(reference.getDenominator()))
+        raise self.refusal(reference, "this stoichiometry has no value")
+
+    def change(self, species: Any, reaction: str, count: Node) -> Node:
         if factor := species.getConversionFactor() or self.model.getConversionFactor():
             count = elementary.times(count, self.symbol(factor, species))
-        rate, volume = self.rate(reaction), self.volume(species)
-        term = elementary.times(count, _without(volume, rate) or elementary.over(rate, volume))
-        return negated(term) if sign < 0 else term
+        rate, volume = self.rate(self.reactions[reaction]), self.volume(species)
+        return elementary.times(count, _without(volume, rate) or elementary.over(rate, volume))
 
     def rate(self, reaction: Any) -> Node:
         if (law := reaction.getKineticLaw()) is None:
@@ -214,7 +227,9 @@ class _Sbml:
         if key not in self.starts:
             self.starts[key] = None
             formula = self.initial_formula(key)
-            known = {word: self.start(word) or name(word) for word in formula.names} if formula else {}
+            known = (
+                {word: self.start(word) or name(word) for word in formula.names} if formula else {}
+            )
             value = formula and self.bounded(formula.subs(known), self.elements[key])
             self.starts[key] = None if not value or value.names else value
         return self.starts[key]
@@ -243,11 +258,9 @@ class _Sbml:
         if key not in self.elements:
             raise self.refusal(user, f"unknown name '{key[:40]}'")
         compartment = self.model.getCompartment(key)
-        is_plain = not any(key in table for table in (self.assigned, self.driven, self.initial))
         # A compartment of size one is a formality.
-        if compartment and is_plain and (compartment.getSize() == 1 or not compartment.isSetSize()):
-            return number(1)
-        return name(key)
+        is_unit = compartment and (compartment.getSize() == 1 or not compartment.isSetSize())
+        return number(1) if is_unit and not self.is_ruled(key) else name(key)
 
     def bounded(self, node: Node, owner: Any) -> Node:
         self.written += 1

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...errors import InputError
-from .tree import At, Code, Operator, by_precedence
+from .tree import At, Code
 
 _UNSPOKEN = ("comment", "line_comment", "block_comment", "line_continuation")
 
@@ -33,7 +33,9 @@ def syntax_tree(text: str, source: str, language: str) -> Any:
         node = inner[0]
     found = text_of(node).strip().partition("\n")[0][:30]
     near = f" near {found!r}" if found else "; a bracket or an 'end' may be missing"
-    raise InputError(f"{source}:{node.start_point[0] + 1}: this cannot be parsed as {language}{near}")
+    raise InputError(
+        f"{source}:{node.start_point[0] + 1}: this cannot be parsed as {language}{near}"
+    )
 
 
 def text_of(node: Any) -> str:
@@ -62,18 +64,15 @@ class Converter:
         return list(map(self.code, nodes))
 
     def pieces(self, node: Any) -> list[Any] | None:
-        """The operands and `Operator`s of a node that is an operation."""
+        """The operands and signs of a node that is an operation."""
         raise NotImplementedError
 
     def row(self, node: Any) -> Iterator[Any]:
+        """The operands and signs of an operation, from left to right."""
         pending = [node]
         while pending:
-            piece = pending.pop()
-            inner = None if isinstance(piece, Operator) else self.pieces(piece)
+            inner = self.pieces(piece := pending.pop())
             if inner is None:
                 yield piece
             else:
                 pending += reversed(inner)
-
-    def grouped(self, row: Iterable[Any]) -> Code:
-        return by_precedence(p if isinstance(p, Operator) else self.code(p) for p in row)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from fractions import Fraction
 
+from ...errors import InputError
 from ...language.syntax import Node, name
 from ...language.validation import constant_value
 from .values import Unreadable, Value, formula
@@ -91,10 +92,15 @@ class Symbols:
             raise Unreadable(
                 f"this {use} depends on the state, so the model is piecewise, and piecewise terms are not supported"
             )
-        result = constant_value(self.with_values(node))
+        try:
+            result = constant_value(self.with_values(node))
+        except InputError as error:
+            raise Unreadable(str(error)) from None
         if result is None:
             lacking = [self.names_of(s)[0] for s in self.within(node) if s.value is None]
-            cause = f"'{lacking[0]}', whose value is not known" if lacking else "an irrational number"
+            cause = (
+                f"'{lacking[0]}', whose value is not known" if lacking else "an irrational number"
+            )
             raise Unreadable(f"this {use} depends on {cause}")
         for symbol in self.within(node):
             self.fixed.setdefault(symbol, f"the {use} at {place}")

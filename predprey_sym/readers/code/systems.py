@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 
 from ...errors import InputError
 from ...language.syntax import Node
-from ...language.validation import constant_value
 from ..assembly import MOST_STATES
 from .arrays import unassigned
 from .draft import Draft, Quantity
@@ -24,13 +23,15 @@ from .languages import (
     Language,
     R,
 )
-from .library import UNSET
+from .library import UNSET, refuse_options
 from .symbols import Rank, Symbol, is_open
 from .tree import Code, Kind
 from .values import Array, Closure, Unknown, Unreadable, Value, WrongSize, formula, known
 
 # Later calls of a solver are nearly always the same model with other numbers.
 MOST_RUNS = 40
+# Bounds on the search for a function that leads to a solver.
+_MOST_FUNCTIONS, _LONGEST_CHAIN = 500, 5
 _TIME = re.compile(r"(?i)_*(?:t|t0|tt|ts|times?|tspan|tau|tiempo|temps|tempo|zeit|~)?_*")
 _RATE = re.compile(r"d[._]?(.+?)(?:[._]?dt)?")
 
@@ -46,6 +47,7 @@ class _Run:
     parameters: Value = UNSET
     rest: list[Value] = field(default_factory=list)
     named: Named = field(default_factory=dict)
+    is_guessed: bool = False
 
 
 class Finder:
@@ -59,37 +61,35 @@ class Finder:
         """In the order of the script, each with its draft, or with why it cannot be read."""
         self.refuse_options(code)
         self.script.run(code, self.script.script)
-        solvers = (*self.language.solvers, *OTHER_SOLVERS)
-        for closure in self.uncalled(code):
-            if not self.found and any(part.called in solvers for part in closure.code.walk()):
-                self.call_unprompted(closure)
+        functions = [part for part in code.walk() if part.kind is Kind.FUNCTION][:_MOST_FUNCTIONS]
+        calls = {f: {part.called for part in f.walk()} for f in functions}
+        solving = {*self.language.solvers, *OTHER_SOLVERS}
+        for _ in range(_LONGEST_CHAIN):
+            solving |= {_name(f) for f in functions if calls[f] & solving} - {""}
+        # The outermost functions have the numbers, so they are tried first.
+        called = {word for f in functions for word in calls[f] if word}
+        for function in sorted(functions, key=lambda f: _name(f) in called):
+            if not self.found and calls[function] & solving and function in self.script.closures:
+                self.call_unprompted(self.script.closures[function])
         if not self.found:
-            runs = [run for closure in self.uncalled(code) if (run := self.guessed_run(closure))]
-            for run in runs[:MOST_RUNS]:
-                self.record(run)
+            runs = {f: self.guessed_run(c) for f, c in self.script.closures.items() if f in calls}
+            helpers = {word for f, run in runs.items() if run for word in calls[f] if word}
+            for function in functions:
+                if (run := runs.get(function)) and _name(function) not in helpers:
+                    self.record(replace(run, is_guessed=True))
         return self.found
 
     def refuse_options(self, code: Code) -> None:
-        """Events reach a solver by so many ways that any sign of one counts."""
-        solvers = (*self.language.solvers, "solve", "init", "remake", "ODEFunction", "odeset", "ode")
-        for part in code.walk():
-            keys = [p for p in part.parts[1:] if part.called in solvers and p.kind in (Kind.NAMED, Kind.TEXT)]  # fmt: skip
+        """In MATLAB and Julia, an event is set apart from the model, so any sign of one counts."""
+        setters = ("odeset", "ode", "solve", "init", "remake")
+        for part in code.walk() if self.language in (MATLAB, JULIA) else ():
+            keys = [p for p in part.parts[1:] if part.called in setters and p.kind in (Kind.NAMED, Kind.TEXT)]  # fmt: skip
             if self.language is MATLAB and part.kind is Kind.ASSIGN:
                 keys = [p for p in part.parts[0].parts[1:] if p.text in ("Events", "Mass")]
             for key in keys:
-                is_off = key.parts and key.parts[0].text in ("NULL", "nothing")
+                is_off = key.parts and key.parts[0].text == "nothing"
                 if (cause := OTHER_OPTIONS.get(key.text.lower())) and not is_off:
                     raise InputError(f"{key.place}: {cause}")
-
-    def uncalled(self, code: Code) -> Iterator[Closure]:
-        """The functions that no other function calls, as far as they are defined by now."""
-        functions = [part for part in code.walk() if part.kind is Kind.FUNCTION]
-        callers = [f for f in functions if self.is_timed(f.parts[:-1])]
-        called = {part.called for f in callers for part in f.walk()}
-        for function in functions:
-            word = function.text.partition("(")[0]
-            if function in self.script.closures and not (word and word in called):
-                yield self.script.closures[function]
 
     def call_unprompted(self, closure: Closure) -> None:
         needed = [f for f in closure.formals if f.kind in (Kind.NAME, Kind.TARGETS)]
@@ -97,9 +97,6 @@ class Finder:
         counts = any(part.text == "nargin" for part in closure.code.walk())
         with suppress(Unreadable):
             self.script.outputs(closure, [] if counts else [UNSET] * len(needed), {})
-
-    def is_timed(self, formals: Sequence[Code]) -> bool:
-        return self.roles_of(formals[1:] if _is_method(formals) else formals) is not None
 
     def roles_of(self, formals: Sequence[Code]) -> list[str] | None:
         for roles in map(str.split, self.language.signatures):
@@ -133,15 +130,22 @@ class Finder:
         if self.language is R:
             # R completes a name that is cut short.
             named = {next((f for f in formals if f.startswith(k)), k) if len(k) > 2 else k: v for k, v in named.items()}  # fmt: skip
-        bound = {f: named.pop(f) if f in named else extra.pop(0) if extra else None for f in formals}
+        bound = {
+            f: named.pop(f) if f in named else extra.pop(0) if extra else None for f in formals
+        }
+        refuse_options(bound | named)
         if "iteration" in (named.get("method"), *extra[:1]):
-            raise Unreadable("this iterates a discrete map; only differential equations are supported")
+            raise Unreadable(
+                "this iterates a discrete map; only differential equations are supported"
+            )
         function = bound[solver.function]
         if isinstance(function, str) and self.language is MATLAB:
             function = self.script.lookup(function, self.script.script)
         if not isinstance(function, Closure):
             cause = f" ({function.error})" if isinstance(function, Unknown) else ""
-            raise Unreadable(f"the function that '{word}' solves is not defined in this file{cause}")
+            raise Unreadable(
+                f"the function that '{word}' solves is not defined in this file{cause}"
+            )
         run = _Run(place, function, solver.model.split(), bound[solver.start])
         parameters = bound.get(solver.parameters)
         if self.language is JULIA:
@@ -227,10 +231,12 @@ class Finder:
                 f"no number of states up to the limit of {MOST_STATES} fits this model; with 2, {error.cause}",
                 error.place,
             )
-        larger = None
-        with suppress(Unreadable):
+        try:
             larger = self.fits(run, count + 1)
-        if isinstance(larger, list) and larger[-1].names:
+            is_open_ended = isinstance(larger, list) and bool(larger[-1].names)
+        except Unreadable:
+            is_open_ended = True
+        if is_open_ended:
             if count > 1:
                 raise Unreadable("the number of states is not known; give the solver a start")
             warnings.append("no start gives the number of states, so it is taken to be 1")
@@ -242,7 +248,9 @@ class Finder:
         if isinstance(start, Array | Node | int) and not is_open(start):
             array = Array.of(self.arrays.flat(start), self.arrays.as_array(start).names or ())
             if array.cells.size > MOST_STATES:
-                raise Unreadable(f"too many states ({array.cells.size}; the limit is {MOST_STATES})")
+                raise Unreadable(
+                    f"too many states ({array.cells.size}; the limit is {MOST_STATES})"
+                )
             if array.names or all(self.number(entry) for entry in array.entries):
                 return array
             # An entry that is not known may stand for several.
@@ -263,11 +271,14 @@ class Finder:
         return None
 
     def draft(self, run: _Run) -> Draft:
-        warnings: list[str] = []
+        guess = f"no known solver is called, so the function at {run.place} is taken to give time derivatives"
+        warnings = [guess] * run.is_guessed
         start = self.start_of(run, warnings)
         states, rates = self.evaluated(run, start.names or (), start.cells.size)
         if self.rates(run, states) != rates:
-            raise Unreadable("the model remembers its earlier calls, so it is no differential equation")
+            raise Unreadable(
+                "the model remembers its earlier calls, so it is no differential equation"
+            )
         keys = [state.text for state in states.entries]
         if not any(key in keys for rate in rates for key in rate.names):
             raise Unreadable("no derivative depends on a state; if the states have names, give the solver a named start")  # fmt: skip
@@ -279,7 +290,14 @@ class Finder:
         rates = [self.without_fixed(rate, warnings) for rate in rates]
         used = dict.fromkeys((*keys, *(key for rate in rates for key in rate.names)))
         starts = dict(zip(keys, map(self.number, start.entries), strict=True))
-        quantities = {key: self.quantity(key, starts.get(key), warnings) for key in used}
+        quantities = {key: self.quantity(key, starts.get(key)) for key in used}
+        lacking: dict[str, list[str]] = {}
+        for key, quantity in quantities.items():
+            if failure := self.symbols.table[key].failure:
+                lacking.setdefault(str(failure), []).append(quantity.names[0])
+        warnings += [
+            f"no value is read for {', '.join(names)}: {why}" for why, names in lacking.items()
+        ]
         place = run.function.code.place
         return Draft(place, dict(zip(keys, rates, strict=True)), quantities, warnings)
 
@@ -299,18 +317,20 @@ class Finder:
                 )
         return rate.subs(fixed)
 
-    def quantity(self, key: str, start: Node | None, warnings: list[str]) -> Quantity:
+    def quantity(self, key: str, start: Node | None) -> Quantity:
         symbol = self.symbols.table[key]
         names = self.symbols.names_of(symbol)
         if symbol.is_indexed:
             raise Unreadable(f"'{names[0]}' is used both as a number and as a list", symbol.place)
-        if symbol.failure:
-            warnings.append(f"'{names[0]}' is left without a value ({symbol.failure})")
         return Quantity(names, start if symbol.is_state else symbol.value, symbol.place)
 
 
 def _is_zero_rate(symbol: Symbol) -> bool:
-    return symbol.value is not None and constant_value(symbol.value) == 0
+    return symbol.value is not None and symbol.value.op == "num" and not symbol.value.value
+
+
+def _name(function: Code) -> str:
+    return function.text.partition("(")[0]
 
 
 def _is_method(formals: Sequence[Code]) -> bool:

@@ -26,7 +26,7 @@ class Unreadable(Exception):
         self.is_fatal = False
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.cause}"
+        return f"{self.place}: {self.cause}" if self.place else self.cause
 
 
 class WrongSize(Unreadable):
@@ -118,9 +118,7 @@ def checked_shape(shape: Sequence[int]) -> tuple[int, ...]:
     for length in shape:
         count *= max(length, 1)
     if count > MOST_ENTRIES or min(shape, default=0) < 0 or len(shape) > 2:
-        raise Unreadable(
-            f"an array may have at most two dimensions and {MOST_ENTRIES:,} entries"
-        )
+        raise Unreadable(f"an array may have at most two dimensions and {MOST_ENTRIES:,} entries")
     return tuple(shape)
 
 

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ...language.syntax import Node
-from ...language.validation import constant_value
 from .languages import PYTHON, Language
 from .library import UNSET
 from .symbols import Rank, Symbol, Symbols
@@ -106,7 +105,7 @@ class Variables:
         for key in (keys := value.names):
             symbol = self.symbols.table[key]
             if symbol.value and symbol.owner == word:
-                neutral = constant_value(symbol.value) in (0, 1)
+                neutral = symbol.value.op == "num" and symbol.value.value in (0, 1)
                 if is_entry:
                     neutral = neutral and Rank.SCRIPT not in symbol.names
                 if neutral or (len(keys) == 1 and not is_entry):
