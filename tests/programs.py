@@ -33,15 +33,18 @@ for file in FILES:
     runpy.run_path(file, run_name="__main__")
 """,
     "jl": """
-struct ODEProblem{T} end
-ODEProblem{true}(given...) = ODEProblem(given...)
-function ODEProblem(f, start, span, p = nothing)
-    rates = similar(start)
-    applicable(f, start, p, 0) ? (rates = f(start .+ 0.25, p, 0)) : f(rates, start .+ 0.25, p, 0)
-    println("field ", join([start; rates], " "))
-end
+struct ODEProblem{T}; f; start; p; end
+ODEProblem{true}(f, start, span, p) = ODEProblem(f, start, span, p)
+ODEProblem(f, start, span, p = nothing) = global made = ODEProblem{false}(f, start, p)
 for file in FILES
-    own = Module(); Core.eval(own, :(const ODEProblem = $ODEProblem)); Base.include(own, file)
+    own = Module()
+    Core.eval(own, :(const ODEProblem = $ODEProblem; solve(problem) = 0))
+    Base.include(own, file)
+    f, start, p = made.f, made.start, made.p
+    rates = similar(start)
+    is_plain = Base.invokelatest(applicable, f, start, p, 0)
+    is_plain ? (rates = @invokelatest f(start .+ 0.25, p, 0)) : @invokelatest f(rates, start .+ 0.25, p, 0)
+    println("field ", join([start; rates], " "))
 end
 """,
 }

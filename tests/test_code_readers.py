@@ -15,7 +15,7 @@ from helpers import DATA, command, command_json, sympy_of
 
 from predprey_sym import InputError, check, load
 from predprey_sym.language.symbolic import to_sympy
-from predprey_sym.readers.code import interpreter
+from predprey_sym.readers.code import machine
 from predprey_sym.readers.loading import read_document
 
 EXPECTED = json.loads((DATA / "code" / "expected.json").read_text())
@@ -196,7 +196,7 @@ def test_limits_hold(suffix, body, cause, tmp_path):
     ("xml", "<a>" * 9000 + "</a>" * 9000, "nested"), ("xml", '<!DOCTYPE a [<!ENTITY b "c">]><a/>', "DOCTYPE"), ("xml", "<html/>", "SBML"),
 ], ids=range(5))  # fmt: skip
 def test_other_limits_hold(suffix, text, cause, tmp_path, monkeypatch):
-    monkeypatch.setattr(interpreter, "MOST_STEPS", 5000)
+    monkeypatch.setattr(machine, "MOST_STEPS", 5000)
     with pytest.raises(InputError, match=rf"model\.{suffix}:\d+: .*{cause}"):
         load(saved(tmp_path, suffix, text))
 
@@ -259,7 +259,7 @@ def test_a_claim_file_names_its_script(tmp_path):
         "refuted",
     ]
     for text, cause in (
-        ('model = "model.toml"', "is a claim file"), ('model = "absent.R"', ":1: .*absent.R: cannot be read"),
+        ('model = "model.toml"', "is a claim file"), ('model = "absent.R"', ":1: .*no file 'absent.R'"),
         ('model = "figure.py"\n[define]\nK = "2"', "has a 'K' already"), ('system = 1\n[model]\nx = "x"', "goes with"),
     ):  # fmt: skip
         with pytest.raises(InputError, match=cause):

@@ -105,7 +105,7 @@ def test_written_sbml_is_valid_and_a_simulator_agrees(ours, tmp_path):
     document.checkConsistency()
     assert document.getNumErrors(libsbml.LIBSBML_SEV_ERROR) == 0
     simulator = roadrunner.RoadRunner(str(path))
-    assert list(simulator.model.getStateVectorRate()) == pytest.approx(ours[0], rel=1e-12)
+    assert list(simulator.getRatesOfChange()) == pytest.approx(ours[0], rel=1e-12)
     simulator.integrator.relative_tolerance = 1e-10
     assert list(simulator.simulate(0, 1, 2, ["end", "N", "n"])[-1]) == pytest.approx(
         ours[2], rel=1e-6
@@ -145,4 +145,6 @@ def test_the_command_writes_the_model_with_the_numbers_given(tmp_path):
         command("analyze", source, "--set", "K=7", "--code", "python", "-o", target).returncode == 0
     )
     assert load(target).model.check("K == 7 and h == 1").verdict == "proved"
-    assert command("analyze", source, "--code", "r", "--json").returncode == 2
+    target.write_text("mine")
+    assert command("analyze", source, "--code", "python", "-o", target).returncode == 2
+    assert target.read_text() == "mine"

@@ -18,6 +18,7 @@ from ..errors import InputError, suggestion
 from ..kernel.judge import PROVED, SUPPORTED
 from ..language.records import Document
 from ..readers import options
+from ..readers.decoding import read_text
 from ..readers.loading import bundled_names, files_of, read_document, read_documents
 from ..readers.saved_results import load_json, saved_results
 from ..report.as_json import FORMAT, check_json, derivation_json
@@ -199,11 +200,14 @@ def _one_model(arguments: Namespace) -> Document | None:
 def _write_code(arguments: Namespace) -> int:
     from ..readers.assembly import located
     from ..writers import as_code
+    from ..writers.listing import SIGNATURE
 
     others = (arguments.json, arguments.latex, arguments.steps, arguments.detail, arguments.vary)
     if any((*others, arguments.solve_for)):
         raise InputError("--code writes the model alone; ask for the analysis in another run")
     output = _destination(arguments.output, (), [arguments.model])
+    if output and output.is_file() and SIGNATURE not in read_text(output)[0]:
+        raise InputError(f"{output}: this would overwrite code of your own; give it another name")
     if (document := _one_model(arguments)) is None:
         return BAD_INPUT
     for warning in document.warnings if sys.stdout.isatty() else ():

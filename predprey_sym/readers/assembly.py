@@ -204,9 +204,9 @@ def lost_products(spec: Spec) -> tuple[str, ...]:
                     )
     for word in spec.parameters:
         stem, digit = word[:-1], word[-1]
-        factors = (state for state in spec.states if stem.endswith(state))
-        if digit in "23456789" and stem not in GREEK_NAMES and (state := next(factors, None)):
-            advice = f"if it is a power that was lost in copying, write {state}^{digit}"
+        bases = [state for state in spec.states if stem.endswith(state)]
+        if digit in "23456789" and stem not in GREEK_NAMES and bases:
+            advice = f"if it is a power that was lost in copying, write {bases[0]}^{digit}"
             warnings.append((word, f"'{word}' is read as one parameter; {advice}"))
     if any(
         part.op == "pow" and part.args[0] == name("e") and part.args[1].names

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -94,6 +95,10 @@ def _model_file(path: Path, shown: str, is_named: bool) -> list[Document]:
 
 
 def _named_model(folder: Path, file: str, system: int | None) -> Document:
+    if not os.path.isfile(folder / file):
+        raise InputError(
+            f"there is no file {file[:200]!r}; its path starts from the claim file's folder"
+        )
     return read_document(folder / file, system, is_named=True)
 
 

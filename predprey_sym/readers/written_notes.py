@@ -41,9 +41,13 @@ def _renamed(spec: Spec, names: dict[str, str]) -> Spec:
 
     rates = dict(table(tuple(zip(spec.states, spec.equations, strict=True))))
     return Spec(
-        tuple(rates), tuple(rates.values()), frozenset(names.get(key, key) for key in spec.real),
-        definitions=table(spec.definitions), values=table(spec.values), start=table(spec.start),
-    )  # fmt: skip
+        tuple(rates),
+        tuple(rates.values()),
+        frozenset(names.get(key, key) for key in spec.real),
+        definitions=table(spec.definitions),
+        values=table(spec.values),
+        start=table(spec.start),
+    )
 
 
 def with_notes(document: Document, text: str) -> Document:
@@ -58,10 +62,18 @@ def with_notes(document: Document, text: str) -> Document:
                 spec = replace(spec, real=spec.real | {key})
             elif not given and meaning:
                 names[key] = checked_name(meaning)
-            elif given and key in numbers and constant_value(numbers[key]) == constant_value(parse(given)):  # fmt: skip
+            elif (
+                given
+                and key in numbers
+                and constant_value(numbers[key]) == constant_value(parse(given))
+            ):
                 del numbers[key]
-                numbers |= [assignment(key, parse(meaning), spec, key in spec.states)] if meaning else []  # fmt: skip
-    values, start = (tuple((k, numbers[k]) for k, _ in t if k in numbers) for t in (spec.values, spec.start))  # fmt: skip
+                numbers |= (
+                    [assignment(key, parse(meaning), spec, key in spec.states)] if meaning else []
+                )
+    values, start = (
+        tuple((k, numbers[k]) for k, _ in t if k in numbers) for t in (spec.values, spec.start)
+    )
     spec = replace(spec, values=values, start=start)
     with located(document.source):
         return replace(document, spec=_renamed(spec, names) if names else spec)

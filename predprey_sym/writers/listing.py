@@ -13,6 +13,8 @@ from ..language.syntax import PI, Node, name
 from ..language.text import as_text
 from ..readers.written_notes import REAL, note
 
+SIGNATURE = "Written by predprey."
+
 
 @dataclass(frozen=True)
 class Notation:
@@ -95,6 +97,7 @@ class Listing:
         return self.text(self.numbers[word]) if word in self.numbers else unset
 
     def notes(self) -> Iterator[str]:
+        yield SIGNATURE
         for key, word in self.names.items():
             yield from [note(word, key)] if word != key else []
             yield from [note(word, REAL)] if key in self.spec.real else []

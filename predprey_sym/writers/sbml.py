@@ -13,7 +13,15 @@ from .listing import Listing, Notation
 _COMPARTMENT = "habitat"
 # Simulators give these words their own meaning.
 _NOTATION = Notation((_COMPARTMENT, "time", "avogadro", "pi"), longest=200)
-_OPERATORS = {"sum": "plus", "mul": "times", "neg": "minus", "pow": "power", "log": "ln", "sqrt": "root", "exp": "exp"}  # fmt: skip
+_OPERATORS = {
+    "sum": "plus",
+    "mul": "times",
+    "neg": "minus",
+    "pow": "power",
+    "log": "ln",
+    "sqrt": "root",
+    "exp": "exp",
+}
 
 
 def _applied(operator: str, *operands: Node) -> Element:
@@ -62,17 +70,28 @@ def _lists(model: Listing) -> Iterator[tuple[str, list[Element]]]:
         "compartment", id=_COMPARTMENT, spatialDimensions="3", size="1", constant="true"
     )
     yield "Compartments", [place]
-    yield "Species", [Element("species", given(x, "initialConcentration") | flags) for x in model.states]  # fmt: skip
-    yield "Parameters", [Element("parameter", given(p, "value"), constant="true") for p in model.parameters]  # fmt: skip
+    yield (
+        "Species",
+        [Element("species", given(x, "initialConcentration") | flags) for x in model.states],
+    )
+    yield (
+        "Parameters",
+        [Element("parameter", given(p, "value"), constant="true") for p in model.parameters],
+    )
     exact = {word: node for word, node in model.numbers.items() if word not in decimals}
-    yield "InitialAssignments", [_with_math("initialAssignment", n, symbol=w) for w, n in exact.items()]  # fmt: skip
+    yield (
+        "InitialAssignments",
+        [_with_math("initialAssignment", n, symbol=w) for w, n in exact.items()],
+    )
     rates = zip(model.states, model.rates, strict=True)
     yield "Rules", [_with_math("rateRule", rate, variable=state) for state, rate in rates]
 
 
 def as_sbml(spec: Spec) -> str:
     model = Listing(spec, _NOTATION)
-    root = Element("sbml", xmlns="http://www.sbml.org/sbml/level3/version2/core", level="3", version="2")  # fmt: skip
+    root = Element(
+        "sbml", xmlns="http://www.sbml.org/sbml/level3/version2/core", level="3", version="2"
+    )
     root.extend(Comment(f" {line} ") for line in model.notes())
     body = SubElement(root, "model")
     for kind, entries in _lists(model):

@@ -45,8 +45,7 @@ def _lines(lines: Iterable[str], indent: int, end: str = "") -> str:
 
 
 def _heading(model: Listing, mark: str) -> str:
-    lines = [f"States: {', '.join(model.states)}.", *model.notes()]
-    return "\n".join(f"{mark} {line}" for line in lines)
+    return "\n".join(f"{mark} {line}" for line in model.notes())
 
 
 def _rows(model: Listing) -> list[str]:

@@ -19,6 +19,13 @@ def unassigned() -> Unknown:
     return Unknown(WrongSize("an entry of this array is never given a value"))
 
 
+def is_integer(value: Value) -> bool:
+    if isinstance(value, Node):
+        digits = value.args[0] if value.op == "neg" else value
+        return digits.op == "num" and digits.text.isdigit()
+    return isinstance(value, int)
+
+
 @dataclass
 class Arrays:
     language: Language
@@ -62,14 +69,11 @@ class Arrays:
             if isinstance(value, str) or self.language is PYTHON:
                 raise Unreadable("a list is needed here")
             return [value]
+        if value.names and self.language is PYTHON:
+            return list(value.names)
         if value.cells.ndim == 2 and self.language is PYTHON:
             return [Array(row) for row in value.cells]
         return list(value.cells.flatten("F"))
-
-    def require_length(self, entries: Sequence[Value], count: int) -> None:
-        """For an unpacking. Only Python objects to entries that are left over."""
-        if len(entries) < count or (len(entries) > count and self.language is PYTHON):
-            raise WrongSize(f"{len(entries)} values are unpacked to {count} names")
 
     def entrywise(self, function: Callable[..., Value], *operands: Value) -> Value:
         if all(isinstance(operand, Node | int) for operand in operands):
@@ -178,7 +182,10 @@ class Arrays:
         if self.language.shares_arrays or len(indices) > 2:
             return
         positions = [self._position(array, index) for index in indices]
-        needed = [1 + max(p, default=-1) if isinstance(p, list) else p + 1 if isinstance(p, int) else 0 for p in positions]  # fmt: skip
+        needed = [
+            1 + max(p, default=-1) if isinstance(p, list) else p + 1 if isinstance(p, int) else 0
+            for p in positions
+        ]
         shape = array.cells.shape
         if len(needed) == 1 and needed[0] <= array.cells.size:
             return
@@ -194,6 +201,10 @@ class Arrays:
     def put(self, array: Array, indices: Sequence[Value], value: Value) -> None:
         if not array.cells.flags.writeable:
             raise Unreadable("a change to a slice of another array is not followed")
+        if array.is_whole and not all(map(is_integer, self.flat(value))):
+            raise Unreadable(
+                "NumPy rounds what is put into an array of integers; make it with 0.0, or with dtype=float"
+            )
         self._grow(array, indices)
         found = self.selection(array, indices)
         if not found.ndim and (isinstance(indices[0], str) or not array.is_numeric):

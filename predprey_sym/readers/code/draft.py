@@ -25,7 +25,6 @@ class Quantity:
 
 @dataclass
 class Draft:
-    place: str
     rates: dict[str, Node]
     quantities: dict[str, Quantity]
     warnings: list[str]
@@ -36,7 +35,6 @@ class Draft:
         names = dict(self._names())
         nodes = {key: name(word) for key, word in names.items()}
         places = {names[key]: quantity.place for key, quantity in self.quantities.items()}
-        places |= {names[key]: self.place for key in self.rates if self.place}
 
         def written(table: Mapping[str, Node]) -> dict[str, Node]:
             return {names[key]: node.subs(nodes) for key, node in table.items()}
@@ -57,7 +55,11 @@ class Draft:
         wishes = {key: list(map(spelled, q.names)) for key, q in self.quantities.items()}
         while True:
             wanted = Counter(names[0] for names in wishes.values())
-            yielding = [names for key, names in wishes.items() if wanted[names[0]] > 1 and names[1:] and key not in self.rates]  # fmt: skip
+            yielding = [
+                names
+                for key, names in wishes.items()
+                if wanted[names[0]] > 1 and names[1:] and key not in self.rates
+            ]
             if not yielding:
                 break
             for names in yielding:
@@ -77,6 +79,10 @@ class Draft:
 def spelled(word: str) -> str:
     """A name of the statement language for a name in code."""
     letters = "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKD", word[:80]))
-    plain = re.sub(r"[^A-Za-z0-9_]", "_", re.sub(r"[\u0300-\u036f]", "", letters.replace("′′", "′").replace("′", "prime")))  # fmt: skip
+    plain = re.sub(
+        r"[^A-Za-z0-9_]",
+        "_",
+        re.sub(r"[\u0300-\u036f]", "", letters.replace("′′", "′").replace("′", "prime")),
+    )
     plain = plain if re.match(r"[A-Za-z_]", plain) else f"p{plain}"
     return plain + "_" * (plain in RESERVED)

@@ -9,10 +9,31 @@ from typing import Any
 from .sitter import Converter, parts_of, syntax_tree, text_of, tokens_of
 from .tree import COLLECT, IN_PLACE, LOCAL, WHILE, At, Code, Kind, Operator, by_precedence, infix
 
-_LEVELS = ("=>", "||", "&&", "== != === !== < <= > >= ≤ ≥ ≠", "other", ":", "+ - −", "* / % ÷ ⋅", "//", "sign", "^")  # fmt: skip
+_LEVELS = (
+    "=>",
+    "||",
+    "&&",
+    "== != === !== < <= > >= ≤ ≥ ≠",
+    "other",
+    ":",
+    "+ - −",
+    "* / % ÷ ⋅",
+    "//",
+    "sign",
+    "^",
+)
 _WORDS = {
-    "=>": "record", "===": "==", "!==": "!=", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "//": "/", "÷": "//", "⋅": "inner",
-}  # fmt: skip
+    "=>": "record",
+    "===": "==",
+    "!==": "!=",
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "−": "-",
+    "//": "/",
+    "÷": "//",
+    "⋅": "inner",
+}
 _DOTTED = infix(_LEVELS, _WORDS)
 _DOTTED["^"] = _DOTTED["^"]._replace(right=_DOTTED["^"].left)
 _MATRIX = {"*": "@", "/": "matrix /", "^": "matrix ^"}
@@ -21,19 +42,41 @@ _TIGHTEST = 1000
 _COEFFICIENT = Operator("*", _TIGHTEST, _DOTTED["^"].left)
 _PREFIX = {"-": "negative", "−": "negative", "+": "float", "!": "not", "√": "sqrt"}
 _PLAIN_MACROS = (
-    "inbounds", "fastmath", "views", "view", "simd", "inline", "muladd", "time", "elapsed", "SVector", "SMatrix", "MVector", "kwdef", "with_kw",
-)  # fmt: skip
-_OPERATIONS = tuple(f"{kind}_expression" for kind in ("binary", "range", "unary", "juxtaposition", "adjoint"))  # fmt: skip
-_TYPES = re.compile(r"SA|T|Any|Real|Float\d+|Int\d*|eltype\(.*\)")
+    "inbounds",
+    "fastmath",
+    "views",
+    "view",
+    "simd",
+    "inline",
+    "muladd",
+    "time",
+    "elapsed",
+    "SVector",
+    "SMatrix",
+    "MVector",
+    "kwdef",
+    "with_kw",
+)
+_OPERATIONS = tuple(
+    f"{kind}_expression" for kind in ("binary", "range", "unary", "juxtaposition", "adjoint")
+)
+_TYPES = re.compile(r"Float\d+|eltype\(.*\)")
 
 
 def parse_julia(text: str, source: str) -> Code:
-    return _Julia(source).code(syntax_tree(text, source, "Julia"))
+    reader = _Julia(source)
+    reader.has_own_sa = bool(re.search(r"\bSA\s*[=,)]", text))
+    return reader.code(syntax_tree(text, source, "Julia"))
 
 
 class _Julia(Converter):
     # Under `@.`, every operator works entry by entry.
     is_dotted = False
+    # SA[1, 2] is a static vector, unless the script has a variable of that name.
+    has_own_sa = False
+
+    def is_type(self, word: str) -> bool:
+        return bool(_TYPES.fullmatch(word)) or (word == "SA" and not self.has_own_sa)
 
     def operator(self, sign: str) -> Operator:
         plain = sign.removeprefix(".")
@@ -56,7 +99,7 @@ class _Julia(Converter):
         for before, token, after in zip([None, *tokens], tokens, [*tokens[1:], None], strict=False):
             sign = text_of(token) if token.type in ("operator", ":", "'") else ""
             follows = bool(chain) and (isinstance(chain[-1], Code) or chain[-1].right is None)
-            is_apart = bool(before) and before.end_byte < token.start_byte
+            is_apart = before is not None and before.end_byte < token.start_byte
             is_leaning = sign in _PREFIX and after and token.end_byte == after.start_byte
             if in_matrix and follows and is_apart and (is_leaning or not sign):
                 yield _with_branches(by_precedence(chain))
@@ -110,7 +153,7 @@ class _Julia(Converter):
                 return self.comprehension(parts)
             case "field_expression":
                 return at.field(self.code(parts[0]), text_of(parts[-1]))
-            case "index_expression" if _TYPES.fullmatch(text_of(parts[0])) and text[:2] != "T[":
+            case "index_expression" if self.is_type(text_of(parts[0])):
                 return self.code(parts[1])
             case "index_expression" if parts[1].type == "vector_expression":
                 return at(Kind.INDEX, *self.each([parts[0], *parts_of(parts[1])]))
@@ -123,7 +166,11 @@ class _Julia(Converter):
             case "ternary_expression":
                 return at(Kind.IF, *self.each(parts))
             case "arrow_function_expression":
-                formals = self.formals(parts[0]) if parts[0].type == "argument_list" else self.each(parts[:1])  # fmt: skip
+                formals = (
+                    self.formals(parts[0])
+                    if parts[0].type == "argument_list"
+                    else self.each(parts[:1])
+                )
                 return at(Kind.FUNCTION, *formals, self.code(parts[-1]))
             case "macrocall_expression":
                 return self.macro(at, parts)
@@ -137,7 +184,7 @@ class _Julia(Converter):
         is_keyword = False
         for token in tokens_of(node):
             is_keyword |= token.type == ";"
-            if token.is_named and not (_TYPES.fullmatch(text_of(token)) and text_of(token) != "T"):
+            if token.is_named and not _TYPES.fullmatch(text_of(token)):
                 code = self.code(token)
                 if is_keyword and code.kind is Kind.NAME:
                     code = self.at(token)(Kind.NAMED, code, text=code.text)
@@ -150,7 +197,10 @@ class _Julia(Converter):
 
     def comprehension(self, parts: list[Any]) -> Code:
         at = self.at(parts[0])
-        if [part.type for part in parts[1:]] not in (["for_clause"], ["for_clause", "if_clause"]) or len(parts_of(parts[1])) > 1:  # fmt: skip
+        if [part.type for part in parts[1:]] not in (
+            ["for_clause"],
+            ["for_clause", "if_clause"],
+        ) or len(parts_of(parts[1])) > 1:
             return at.opaque("this comprehension is not read")
         tests = [self.code(parts_of(part)[0]) for part in parts[2:]]
         skips = [at(Kind.IF, test, at.block(), at(Kind.JUMP, text="continue")) for test in tests]
@@ -158,7 +208,9 @@ class _Julia(Converter):
 
     def loop(self, binding: Any, body: Code, how: str = "") -> Code:
         target, *_, source = parts_of(binding)
-        return self.at(binding)(Kind.FOR, _as_target(self.code(target)), self.code(source), body, text=how)  # fmt: skip
+        return self.at(binding)(
+            Kind.FOR, _as_target(self.code(target)), self.code(source), body, text=how
+        )
 
     def macro(self, at: At, parts: list[Any]) -> Code:
         word = next(text_of(p) for p in parts if p.type == "macro_identifier").rpartition("@")[2]
@@ -196,7 +248,9 @@ class _Julia(Converter):
         head, arguments = parts_of(signature)[:2]
         # Two definitions with other arguments are two methods.
         types = re.findall(r"::[^,;)]+|,", text_of(arguments))
-        function = at(Kind.FUNCTION, *self.formals(arguments), body, text=f"{text_of(head)}({''.join(types)})")  # fmt: skip
+        function = at(
+            Kind.FUNCTION, *self.formals(arguments), body, text=f"{text_of(head)}({''.join(types)})"
+        )
         return at(Kind.ASSIGN, at.name(text_of(head)), function)
 
     def statement(self, node: Any, at: At, parts: list[Any]) -> Code:
@@ -205,7 +259,13 @@ class _Julia(Converter):
                 return self.code(parts[0])
             case "parenthesized_expression" if any(p.type == "for_clause" for p in parts):
                 return self.comprehension(parts)
-            case "source_file" | "compound_statement" | "parenthesized_expression" | "const_statement" | "else_clause":  # fmt: skip
+            case (
+                "source_file"
+                | "compound_statement"
+                | "parenthesized_expression"
+                | "const_statement"
+                | "else_clause"
+            ):
                 return at.block(self.each(parts))
             case "module_definition":
                 return at.block(self.each(parts[1:]))
@@ -223,7 +283,9 @@ class _Julia(Converter):
                 )
                 is_plain = not any(c.kind is Kind.FUNCTION for f in fields for c in f.walk())
                 made = (
-                    at(Kind.CLASS, *members) if is_plain else at.opaque("a constructor is not read")
+                    at(Kind.CLASS, at.block(members))
+                    if is_plain
+                    else at.opaque("a constructor is not read")
                 )
                 return at(Kind.ASSIGN, at.name(re.split(r"[{\s<]", text_of(parts[0]))[0]), made)
             case "return_statement":
@@ -232,9 +294,15 @@ class _Julia(Converter):
                 return at(Kind.JUMP, text=text_of(node))
             case "if_statement":
                 clauses = [part for part in parts if part.type.endswith("_clause")]
-                code = self.code(clauses.pop()) if clauses and clauses[-1].type == "else_clause" else at.block()  # fmt: skip
+                code = (
+                    self.code(clauses.pop())
+                    if clauses and clauses[-1].type == "else_clause"
+                    else at.block()
+                )
                 for clause in reversed([node, *clauses]):
-                    test, *body = self.each(p for p in parts_of(clause) if not p.type.endswith("_clause"))  # fmt: skip
+                    test, *body = self.each(
+                        p for p in parts_of(clause) if not p.type.endswith("_clause")
+                    )
                     code = self.at(clause)(Kind.IF, test, at.block(body), code)
                 return code
             case "for_statement":

@@ -17,66 +17,104 @@ class Solver:
     parameters: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Language:
-    name: str
     first_index: int
     solvers: Mapping[str, Solver]
     # The orders of arguments by which a model is known, if the file calls no solver.
     signatures: tuple[str, ...]
     constants: Mapping[str, str]
+    # Each function that is read, with its key in `library.FUNCTIONS`.
+    functions: Mapping[str, str]
+    # Constants that only a module has.
+    members: Mapping[str, str] = field(default_factory=dict)
+    no_numbers: tuple[str, ...] = ()
+    # These take the problem that a solver has made.
+    runners: tuple[str, ...] = ()
     # Two variables may hold the same array, so that a change to one changes both.
     shares_arrays: bool = False
     # An inner function assigns to the variables of the function round it.
     shares_variables: bool = False
-    # Library functions whose name means something else in another language.
-    synonyms: Mapping[str, str] = field(default_factory=dict)
+
+
+def _functions(listed: str) -> dict[str, str]:
+    """Each is `name`, or `name=key`."""
+    common = "exp log sqrt log10 log2 log1p expm1 sinh cosh tanh sum prod"
+    pairs = (word.partition("=") for word in f"{common} {listed}".split())
+    return {word: key or word for word, _, key in pairs}
 
 
 _DESOLVE = Solver("y times func parms", "time state", "func", "y", "parms")
 _ODE45 = Solver("odefun tspan y0 options", "time state", "odefun", "y0")
-_PROBLEM = Solver("f u0 tspan p", "state parameters time", "f", "u0", "p")
-JULIA_IN_PLACE = "rates state parameters time"
-_UNSET = dict.fromkeys(("NaN", "nan"), "unset")
+_JULIA_OUT_OF_PLACE = "state parameters time"
+JULIA_IN_PLACE = f"rates {_JULIA_OUT_OF_PLACE}"
 
 PYTHON = Language(
-    "Python", 0,
-    {"odeint": Solver("func y0 t args", "state time", "func", "y0", "args"),
-     "solve_ivp": Solver("fun t_span y0 method t_eval dense_output events vectorized args", "time state", "fun", "y0", "args")},
-    ("time state", "state time"),
-    {"pi": "pi", **_UNSET, **dict.fromkeys(("np", "numpy", "math", "scipy", "integrate"), "module")},
+    first_index=0,
+    solvers={
+        "odeint": Solver("func y0 t args", "state time", "func", "y0", "args"),
+        "solve_ivp": Solver(
+            "fun t_span y0 method t_eval dense_output events vectorized args",
+            "time state",
+            "fun",
+            "y0",
+            "args",
+        ),
+    },
+    signatures=("time state", "state time"),
+    constants={
+        "pi": "pi",
+        "nan": "unset",
+        **dict.fromkeys(("np", "numpy", "math", "scipy", "integrate"), "module"),
+    },
+    functions=_functions(
+        """square array asarray copy deepcopy=copy float float64=float int len range arange=range zip enumerate append
+        list=as.list tuple=as.list tolist=as.list dict SimpleNamespace=dict get values zeros ones full zeros_like
+        empty=zeros empty_like=similar eye identity=eye diag pow=^ power=^ matmul=@ dot=@ multiply=* divide=/ T='
+        transpose=' shape size reshape flatten ravel concatenate hstack=concatenate"""
+    ),
+    members={"e": "euler", "newaxis": "nothing"},
     shares_arrays=True,
-    synonyms={"e": "euler", "newaxis": "nothing", "list": "as.list", "tuple": "as.list", "dict": "record", "empty_like": "similar",
-              "empty": "zeros", "pow": "^", "power": "^", "matmul": "@", "dot": "@", "multiply": "*", "divide": "/", "T": "'",
-              "SimpleNamespace": "record", "hstack": "concatenate", "deepcopy": "copy", "float64": "float", "identity": "eye"},
-)  # fmt: skip
+)
 R = Language(
-    "R", 1,
-    dict.fromkeys(("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "radau", "rk", "rk4", "euler"), _DESOLVE),
-    ("time state",),
-    {"pi": "pi", "NA": "unset", "NA_real_": "unset", "NULL": "nothing", **_UNSET, "TRUE": "true", "FALSE": "false"},
-    synonyms={"list": "record", "t": "'", "numeric": "zeros", "length": "numel", "as.numeric": "flatten", "as.vector": "flatten",
-              "unname": "flatten", "unlist": "c", "invisible": "float", "seq": "sequence", "seq_len": "up to"},
+    first_index=1,
+    solvers=dict.fromkeys(("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "radau", "rk", "rk4", "euler"), _DESOLVE),
+    signatures=("time state",),
+    constants={"pi": "pi", "NULL": "nothing", "TRUE": "true", "FALSE": "false", **dict.fromkeys(("NA", "NA_real_", "NaN"), "unset")},
+    functions=_functions(
+        """c list=record as.list unlist=c unname=flatten as.numeric=flatten as.vector=flatten drop=flatten invisible=float
+        setNames length=numel numeric=zeros vector rep seq=sequence seq_len seq_along matrix diag t=' cbind=row rbind"""
+    ),
+    no_numbers=("Inf",),
 )  # fmt: skip
 MATLAB = Language(
-    "MATLAB", 1,
-    dict.fromkeys(("ode45", "ode23", "ode78", "ode89", "ode113", "ode15s", "ode23s", "ode23t", "ode23tb"), _ODE45)
+    first_index=1,
+    solvers=dict.fromkeys(("ode45", "ode23", "ode78", "ode89", "ode113", "ode15s", "ode23s", "ode23t", "ode23tb"), _ODE45)
     | {"lsode": Solver("fcn x0 t", "state time", "fcn", "x0")},
-    ("time state", "state time"),
-    {"pi": "pi", "e": "euler", **_UNSET, "true": "true", "false": "false"},
+    signatures=("time state", "state time"),
+    constants={"pi": "pi", "e": "euler", "NaN": "unset", "nan": "unset", "true": "true", "false": "false"},
+    functions=_functions(
+        """coth sech csch power=^ transpose=' double=float dot=inner mod=% strcmp=== struct deal=record num2cell=as.list
+        zeros ones eye diag size numel length reshape vertcat=rows horzcat=row"""
+    ),
+    no_numbers=("Inf", "inf", "eps", "i", "j", "rand", "randn"),
     shares_variables=True,
-    synonyms={"power": "^", "transpose": "'", "double": "float", "num2cell": "as.list", "dot": "inner"},
 )  # fmt: skip
 JULIA = Language(
-    "Julia", 1,
-    {"ODEProblem": _PROBLEM}
-    | dict.fromkeys(("SteadyStateProblem", "CoupledODEs", "ContinuousDynamicalSystem"), Solver("f u0 p", _PROBLEM.model, "f", "u0", "p")),
-    (JULIA_IN_PLACE, "state parameters time"),
-    {"pi": "pi", "π": "pi", "ℯ": "euler", "nothing": "nothing", **_UNSET, "true": "true", "false": "false"},
-    shares_arrays=True, shares_variables=True,
-    synonyms={"length": "numel", "zero": "zeros_like", "transpose": "'", "dot": "inner", "Float64": "float", "collect": "copy",
-              "eachindex": "seq_along", "ODEFunction": "first argument", "Dict": "pairs", "push!": "append", "deepcopy": "copy",
-              **dict.fromkeys(("SVector", "MVector", "ComponentArray", "ComponentVector", "LVector", "vcat"), "c")},
+    first_index=1,
+    solvers={"ODEProblem": Solver("f u0 tspan p", _JULIA_OUT_OF_PLACE, "f", "u0", "p")}
+    | dict.fromkeys(("SteadyStateProblem", "CoupledODEs", "ContinuousDynamicalSystem"), Solver("f u0 p", _JULIA_OUT_OF_PLACE, "f", "u0", "p")),
+    signatures=(JULIA_IN_PLACE, _JULIA_OUT_OF_PLACE),
+    constants={"pi": "pi", "π": "pi", "ℯ": "euler", "NaN": "unset", "nothing": "nothing", "true": "true", "false": "false"},
+    functions=_functions(
+        """coth sech csch abs2 float Float64=float transpose=' dot=inner mod=% copy deepcopy=copy collect=copy vec=flatten
+        zeros ones fill zero=zeros_like similar size length=numel reshape eachindex=seq_along zip enumerate push!=append
+        Dict=pairs vcat=rows SVector=c MVector=c LVector=c ComponentArray=c ComponentVector=c ODEFunction=first"""
+    ),
+    no_numbers=("Inf", "im"),
+    runners=("solve", "remake"),
+    shares_arrays=True,
+    shares_variables=True,
 )  # fmt: skip
 
 _DELAY = "solves a delay equation, and delay equations are not supported"
@@ -104,7 +142,7 @@ HARMLESS = frozenset(
 )
 # Calls that may give any variable a new value.
 OVERWRITING = frozenset(
-    """source sys.source load attach list2env assign eval evalc evalin assignin exec run include globals
+    """source sys.source load attach list2env assign eval evalc evalin assignin exec run include globals locals vars
     import*""".split()  # noqa: SIM905
 )
 # NumPy's functions leave their arguments alone, apart from these.

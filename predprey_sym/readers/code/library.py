@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import operator
+import re
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache, partial, reduce
 from typing import Any
@@ -15,8 +16,8 @@ from ...language.parser import MOST_LEAVES
 from ...language.syntax import PI, Node, negated, number
 from .. import elementary
 from ..assembly import MOST_DEPTH
-from .arrays import Arrays, unassigned
-from .languages import JULIA, MATLAB, OTHER_OPTIONS, PYTHON, R
+from .arrays import Arrays, is_integer, unassigned
+from .languages import JULIA, MATLAB, OTHER_OPTIONS, PYTHON, Language, R
 from .symbols import is_open
 from .values import (
     Array,
@@ -35,7 +36,7 @@ FUNCTIONS: dict[str, Function] = {}
 # The value of a parameter that is left open on purpose, as NaN.
 UNSET = Unknown(Unreadable("this is not a number"), is_constant=True)
 CONSTANTS: dict[str, Value] = {
-    "pi": PI, "euler": elementary.applied("exp", number(1)), "unset": UNSET, "nan": UNSET, "nothing": None,
+    "pi": PI, "euler": elementary.applied("exp", number(1)), "unset": UNSET, "nothing": None,
     "true": True, "false": False, "all": slice(None), "module": Library(""),
 }  # fmt: skip
 
@@ -45,12 +46,20 @@ _signature = cache(inspect.signature)
 
 def apply(arrays: Arrays, word: str, given: list[Value], named: dict[str, Value]) -> Value:
     function = FUNCTIONS[word]
-    named = {key: value for key, value in named.items() if key != "dtype" or word == "record"}
+    is_float = word != "record" and re.search("float|double|object", str(named.get("dtype")))
+    named = {key: value for key, value in named.items() if key != "dtype" or not is_float}
     try:
         _signature(function).bind(arrays, *given, **named)
     except TypeError:
         raise Unreadable(f"'{word}' is not read with these arguments") from None
-    return function(arrays, *given, **named)
+    result = function(arrays, *given, **named)
+    if word == "array" and isinstance(result, Array) and not is_float:
+        result.is_whole = all(isinstance(x, Node) and is_integer(x) for x in result.entries)
+    return result
+
+
+def named(language: Language, word: str, *given: Value) -> Library:
+    return Library(word, language.functions.get(word, ""), given)
 
 
 def _known_as(*words: str) -> Callable[[Function], Function]:
@@ -117,6 +126,8 @@ def _related(relation: Function, arrays: Arrays, a: Value, b: Value, /) -> bool:
         if relation not in (operator.eq, operator.ne) or is_open(a) or is_open(b):
             raise Unreadable("this condition depends on a value that is not known")
         return bool(relation(a, b))
+    if isinstance(a, bool) and arrays.language is JULIA:
+        raise Unreadable("a chain of comparisons is not read; join them with &&")
     for entry in (*arrays.flat(a), *arrays.flat(b)):
         arrays.constant(entry, "condition")
     return bool(relation(arrays.constant(a, "condition"), arrays.constant(b, "condition")))
@@ -124,7 +135,6 @@ def _related(relation: Function, arrays: Arrays, a: Value, b: Value, /) -> bool:
 
 _RELATIONS = {
     "==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-    "strcmp": operator.eq,
 }  # fmt: skip
 FUNCTIONS |= {sign: partial(_arithmetic, sign) for sign in _ARITHMETIC}
 FUNCTIONS |= {word: partial(_of_one, word) for word in elementary.OF_ONE_ARGUMENT}
@@ -144,10 +154,10 @@ FUNCTIONS["&"] = lambda arrays, a, b, /: truth(arrays, a) and truth(arrays, b)
 FUNCTIONS["|"] = lambda arrays, a, b, /: truth(arrays, a) or truth(arrays, b)
 
 
-@_known_as("%", "mod")
+@_known_as("%")
 def _remainder(arrays: Arrays, a: Value, b: Value, /) -> int:
     top, bottom = (arrays.whole(x, "remainder") for x in (a, b))
-    if top < 0 and arrays.language is JULIA or not bottom:
+    if top < 0 or bottom <= 0:
         raise Unreadable("this remainder is not supported")
     return top % bottom
 
@@ -180,7 +190,7 @@ def _unchanged(arrays: Arrays, value: Value, /) -> Value:
     return UNSET if isinstance(value, str) and value.lower() == "nan" else value
 
 
-@_known_as("first argument")
+@_known_as("first")
 def _first(arrays: Arrays, value: Value, /, **options: Value) -> Value:
     refuse_options(options)
     return value
@@ -242,7 +252,7 @@ def _matrix_power(arrays: Arrays, a: Value, b: Value, /) -> Value:
     return _scalar("^", a, b)
 
 
-@_known_as("'", "transpose")
+@_known_as("'")
 def _transposed(arrays: Arrays, value: Value, /) -> Value:
     cells = arrays.cells(known(value))
     if is_open(value):
@@ -251,15 +261,20 @@ def _transposed(arrays: Arrays, value: Value, /) -> Value:
     return arrays.wrapped(cells.reshape(1, -1) if is_column else cells.T)
 
 
-@_known_as("record", "deal")
+@_known_as("record")
 def _record(arrays: Arrays, /, *entries: Value, **named: Value) -> Array:
-    if arrays.language is PYTHON and entries and named:
-        raise Unreadable("a dict that is built from another is not read")
     return Array.of([*entries, *named.values()], [""] * len(entries) + [*named], False)
 
 
+@_known_as("dict")
+def _dict(arrays: Arrays, base: Value = None, /, **named: Value) -> Value:
+    if base is not None and not (isinstance(known(base), Array) and base.names):
+        raise Unreadable("a dict is read only from names and values")
+    return _record(arrays, **(dict(base.items()) if base else {}) | named)
+
+
 @_known_as("struct")
-def _struct(arrays: Arrays, /, *entries: Value) -> Array:
+def _struct(arrays: Arrays, /, *entries: Value) -> Value:
     names = entries[::2]
     if len(entries) % 2 or not all(isinstance(key, str) for key in names):
         raise Unreadable("the keys of this record are not all text")
@@ -267,7 +282,7 @@ def _struct(arrays: Arrays, /, *entries: Value) -> Array:
 
 
 @_known_as("pairs")
-def _pairs(arrays: Arrays, /, *pairs: Value) -> Array:
+def _pairs(arrays: Arrays, /, *pairs: Value) -> Value:
     return _struct(arrays, *(x for pair in pairs for x in arrays.sequence(pair)))
 
 
@@ -286,8 +301,10 @@ def _combined(arrays: Arrays, /, *parts: Value, **named: Value) -> Array:
 
 
 FUNCTIONS["rows"] = lambda arrays, /, *rows: arrays.joined(rows, 0)
-FUNCTIONS["row"] = FUNCTIONS["cbind"] = lambda arrays, /, *parts: arrays.joined(parts, 1)
-FUNCTIONS["rbind"] = lambda arrays, /, *rows: _transposed(arrays, arrays.joined(rows, 1))
+FUNCTIONS["row"] = lambda arrays, /, *parts: arrays.joined(parts, 1)
+FUNCTIONS["rbind"] = lambda arrays, /, *rows: _transposed(
+    arrays, arrays.joined([Array.of(_vector(arrays, row)) for row in rows], 1)
+)
 FUNCTIONS["vector literal"] = lambda arrays, /, *entries: Array.of(
     entries, is_numeric=not any(isinstance(entry, Array) for entry in entries)
 )
@@ -303,24 +320,21 @@ def _conversion(convert: Callable[[Arrays, Array], Array]) -> Function:
 
 
 def _as_list(arrays: Arrays, array: Array) -> Array:
-    if arrays.language is PYTHON and array.names:
-        return Array.of(array.names, is_numeric=False)
-    return Array.of(arrays.sequence(array), array.names or (), is_numeric=False)
+    names = array.names if arrays.language is R else None
+    return Array.of(arrays.sequence(array), names or (), is_numeric=False)
 
 
 FUNCTIONS["copy"] = _conversion(lambda arrays, x: x.copy())
 FUNCTIONS["array"] = _conversion(lambda arrays, x: Array(arrays.cells(x).copy()))
 FUNCTIONS["asarray"] = _conversion(lambda arrays, x: Array(arrays.cells(x)))
-FUNCTIONS["as.list"] = FUNCTIONS["tolist"] = _conversion(_as_list)
-FUNCTIONS["flatten"] = FUNCTIONS["vec"] = _conversion(lambda arrays, x: Array.of(arrays.flat(x)))
+FUNCTIONS["as.list"] = _conversion(_as_list)
+FUNCTIONS["flatten"] = _conversion(lambda arrays, x: Array.of(arrays.flat(x)))
 FUNCTIONS["ravel"] = _conversion(lambda arrays, x: Array(arrays.cells(x).ravel()))
 
 
 @_known_as("values")
 def _values(arrays: Arrays, record: Value, /) -> Array:
-    if arrays.language is JULIA:
-        raise Unreadable("the order of these values is not known")
-    return Array.of(arrays.sequence(record), is_numeric=False)
+    return Array.of(arrays.as_array(record).entries, is_numeric=False)
 
 
 @_known_as("get")
@@ -389,8 +403,6 @@ def _reshaped(arrays: Arrays, value: Value, /, *sizes: Value) -> Value:
 def _matrix(
     arrays: Arrays, data: Value, nrow: Value = None, ncol: Value = None, byrow: Value = False
 ) -> Value:
-    if arrays.language is not R:
-        raise Unreadable("'matrix' changes what '*' means; use an array")
     entries, by_row = _vector(arrays, data), truth(arrays, byrow)
     shape = [-1 if nrow is None else nrow, ncol or (1 if nrow is None else -1)]
     if len(entries) == 1 and -1 not in shape:
@@ -420,10 +432,10 @@ def _repeated(arrays: Arrays, value: Value, /, times: Value) -> Array:
     return Array.of(_vector(arrays, value) * checked_shape([arrays.whole(times, "length")])[0])
 
 
-@_known_as("range", "arange")
+@_known_as("range")
 def _range(arrays: Arrays, first: Value, /, *others: Value) -> Value:
     ends = [arrays.whole(x, "loop or range") for x in (first, *others)]
-    if arrays.language is not PYTHON or len(ends) > 3 or ends[2:] == [0]:
+    if len(ends) > 3 or ends[2:] == [0]:
         raise Unreadable("this range cannot be unrolled")
     return _counted(arrays, range(*ends))
 
@@ -443,7 +455,7 @@ def _span(arrays: Arrays, first: Value, second: Value, third: Value = None, /) -
 
 
 FUNCTIONS["sequence"] = lambda arrays, first, last, /: _span(arrays, first, last)
-FUNCTIONS["up to"] = lambda arrays, last, /: _span(arrays, 1, 1, last)
+FUNCTIONS["seq_len"] = lambda arrays, last, /: _span(arrays, 1, 1, last)
 FUNCTIONS["seq_along"] = lambda arrays, x, /: _span(arrays, 1, 1, FUNCTIONS["numel"](arrays, x))
 
 
@@ -453,12 +465,12 @@ def _slice(arrays: Arrays, /, *ends: Value) -> slice:
 
 
 @_known_as("zip")
-def _zipped(arrays: Arrays, /, *lists: Value) -> Array:
+def _zipped(arrays: Arrays, /, *lists: Value) -> Value:
     rows = zip(*map(arrays.sequence, lists), strict=False)
     return _record(arrays, *(_record(arrays, *row) for row in rows))
 
 
 @_known_as("enumerate")
-def _enumerated(arrays: Arrays, value: Value, /) -> Array:
+def _enumerated(arrays: Arrays, value: Value, /) -> Value:
     counted = enumerate(arrays.sequence(value), arrays.language.first_index)
     return _record(arrays, *(_record(arrays, *pair) for pair in counted))

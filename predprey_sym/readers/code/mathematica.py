@@ -34,7 +34,11 @@ _REFUSED_TEXT = {
 
 
 def is_mathematica(text: str) -> bool:
-    return bool(re.search(r"(?:['′]\s*\[\s*\w+\s*\]|\bD\[[^\n=]{1,80}\]|\]\[\w+\])\s*(?:==|\\\[Equal)", text))  # fmt: skip
+    return bool(
+        re.search(
+            r"(?:['′]\s*\[\s*\w+\s*\]|\bD\[[^\n=]{1,80}\]|\]\[\w+\])\s*(?:==|\\\[Equal)", text
+        )
+    )
 
 
 def _letter(found: re.Match[str]) -> str:
@@ -44,16 +48,24 @@ def _letter(found: re.Match[str]) -> str:
 
 
 def _cleaned(text: str) -> str:
-    text = re.sub(r"(?s)\(\*.*?(?:\*\)|\Z)|\"[^\"\n]*\"", lambda c: " " + "\n" * c[0].count("\n"), text)  # fmt: skip
+    text = re.sub(
+        r"(?s)\(\*.*?(?:\*\)|\Z)|\"[^\"\n]*\"", lambda c: " " + "\n" * c[0].count("\n"), text
+    )
     text = re.sub(r"\\\[(\w+)\]", _letter, re.sub(r"(?m)^In\[\d+\]:=", "", text))
     text = re.sub(rf"Subscript\[\s*({_NAME})\s*,\s*(\d+)\s*\]", r"\1_\2", text)
-    return re.sub(r"\b(?!Derivative|Exp|Log|Sqrt)(\w+)(?:\[\[(\d+)\]\]|\[([1-9]\d*)\](?!\s*==))", r"\1_\2\3", text)  # fmt: skip
+    return re.sub(
+        r"\b(?!Derivative|Exp|Log|Sqrt)(\w+)(?:\[\[(\d+)\]\]|\[([1-9]\d*)\](?!\s*==))",
+        r"\1_\2\3",
+        text,
+    )
 
 
 def _items(text: str, start: int, is_top: bool = False) -> Iterator[tuple[int, str, str, str]]:
     """Every equation, definition and rule, at any depth: its offset, left side, sign and right side."""
     cuts = top_level(text, f"{_SEPARATOR}|{_BREAK}" if is_top else _SEPARATOR)
-    for low, high in zip([0, *(c.end() for c in cuts)], [*(c.start() for c in cuts), len(text)], strict=True):  # fmt: skip
+    for low, high in zip(
+        [0, *(c.end() for c in cuts)], [*(c.start() for c in cuts), len(text)], strict=True
+    ):
         item = text[low:high]
         offset = start + low + len(item) - len(item.lstrip())
         signs = top_level(item, r"==|:=|->|(?<![<>!])=")
@@ -62,7 +74,11 @@ def _items(text: str, start: int, is_top: bool = False) -> Iterator[tuple[int, s
             earlier = [s.end() for s in signs if s.end() <= sign.start()]
             left = item[earlier[-1] if earlier else 0 : sign.start()]
             yield offset, left.rpartition(": ")[2].strip(), sign[0], item[sign.end() :].strip()
-        elif is_top and re.match(r"\s*[^A-Z{\s][^\n]*\[t\]", item) and not re.search(r"[A-Z]\w+\[|\w\w \w\w", item):  # fmt: skip
+        elif (
+            is_top
+            and re.match(r"\s*[^A-Z{\s][^\n]*\[t\]", item)
+            and not re.search(r"[A-Z]\w+\[|\w\w \w\w", item)
+        ):
             yield offset, item.strip(), "==", ""
         depth = opened = 0
         for bracket in re.finditer(r"[(\[{]|([)\]}])", item) if re.search("=|->", item) else ():
@@ -155,7 +171,7 @@ class _Notebook:
         return spelled(word)
 
     def draft(self) -> Draft:
-        draft = Draft("", {}, {}, [])
+        draft = Draft({}, {}, [])
         defined = {spelled(word): word for word in self.definitions}
         for state, (text, place) in self.rates.items():
             with located(place):
@@ -209,5 +225,7 @@ def read_mathematica(text: str, source: str) -> Draft:
         read += bool(_RATE.fullmatch(left))
     written = list(re.finditer(rf"(?:{_RATE.pattern})\s*==", text))
     if read < len(written) or not read:
-        raise InputError(f"{place(written[-1].start() if written else 0)}: not every equation up to here can be read; is a bracket left open?")  # fmt: skip
+        raise InputError(
+            f"{place(written[-1].start() if written else 0)}: not every equation up to here can be read; is a bracket left open?"
+        )
     return notebook.draft()

@@ -4,16 +4,33 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from .sitter import Converter, parts_of, syntax_tree, text_of, tokens_of
 from .tree import BARE, LOCAL, OUTPUTS, WHILE, At, Code, Kind, Operator, by_precedence, infix
 
 _LEVELS = ("||", "&&", "|", "&", "== ~= < <= > >=", ":", "+ -", "* / .* ./ \\ .\\", "sign", "^ .^")
-_WORDS = {"||": "|", "&&": "&", "~=": "!=", "*": "@", "/": "matrix /", "^": "matrix ^", ".*": "*", "./": "/", ".^": "^"}  # fmt: skip
+_WORDS = {
+    "||": "|",
+    "&&": "&",
+    "~=": "!=",
+    "*": "@",
+    "/": "matrix /",
+    "^": "matrix ^",
+    ".*": "*",
+    "./": "/",
+    ".^": "^",
+}
 _INFIX = infix(_LEVELS, _WORDS)
 _PREFIX = {"-": "negative", "+": "float", "~": "not"}
-_OPERATIONS = ("range", *(f"{kind}_operator" for kind in ("binary", "boolean", "comparison", "unary", "not", "postfix")))  # fmt: skip
+_OPERATIONS = (
+    "range",
+    *(
+        f"{kind}_operator"
+        for kind in ("binary", "boolean", "comparison", "unary", "not", "postfix")
+    ),
+)
 # Text, which stays as it is, and then what Octave writes in its own way.
 _OCTAVE = re.compile(
     r"""(%.*|"[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*')|(?P<comment>\#.*)|(?P<unequal>!=)|\b(?P<end>end(?:function|if|for|while|switch))\b"""
@@ -63,7 +80,11 @@ class _Matlab(Converter):
         match node.type:
             case "number":
                 is_real = re.fullmatch(r"[\d.]+(?:[eEdD][-+]?\d+)?", text)
-                return at.number(text.lower().replace("d", "e")) if is_real else at.opaque("this is no real decimal")  # fmt: skip
+                return (
+                    at.number(text.lower().replace("d", "e"))
+                    if is_real
+                    else at.opaque("this is no real decimal")
+                )
             case "string":
                 return at.text(text[1:-1])
             case "identifier" | "ignored_argument":
@@ -132,8 +153,11 @@ class _Matlab(Converter):
                 target, value = self.each(parts)
                 if target.kind is not Kind.TARGETS:
                     return at(Kind.ASSIGN, _as_target(target), value)
-                value = at.call("deal", value) if value.kind is Kind.SPREAD else value
-                return at(Kind.ASSIGN, target, value, text=OUTPUTS)
+                if value.kind is Kind.SPREAD:
+                    return at(Kind.ASSIGN, target, value.parts[0])
+                return at(
+                    Kind.ASSIGN, target, replace(value, text=OUTPUTS) if value.called else value
+                )
             case "command":
                 words = (at.text(text_of(part)) for part in parts[1:])
                 return at(Kind.CALL, at.name(text_of(parts[0])), *words, text=BARE)
@@ -153,7 +177,9 @@ class _Matlab(Converter):
                 return at(Kind.RETURN, *self.outputs)
             case "persistent_operator":
                 return at.opaque("a persistent variable remembers earlier calls", at.block())
-        blocks += [b for part in parts for b in parts_of(part) if b.type == "block" and part not in blocks]  # fmt: skip
+        blocks += [
+            b for part in parts for b in parts_of(part) if b.type == "block" and part not in blocks
+        ]
         word = node.type.partition("_")[0]
         cause = WHILE if word == "while" else f"a '{word}' statement is not read"
         return at.opaque(cause, *self.each(blocks))
@@ -177,13 +203,29 @@ class _Matlab(Converter):
         if "function_output" in found:
             given = self.code(parts_of(found["function_output"])[0])
             self.outputs = [at(Kind.NAME, text=p.text) for p in given.parts or [given]]
-        formals = self.each(parts_of(found["function_arguments"])) if "function_arguments" in found else []  # fmt: skip
+        formals = (
+            self.each(parts_of(found["function_arguments"]))
+            if "function_arguments" in found
+            else []
+        )
         formals = [at(Kind.SPREAD, f) if f.text == "varargin" else f for f in formals]
         body = self.code(found["block"]).parts if "block" in found else ()
         # A nested function can be called from above its definition.
         nested = [at(Kind.ASSIGN, at.name(f.text), f) for f in body if f.kind is Kind.FUNCTION]
-        fresh = [at(Kind.ASSIGN, o, at.call("rows")) for o in self.outputs if o.text not in (f.text for f in formals)]  # fmt: skip
-        block = at.block([at(Kind.GLOBAL, *(a.parts[0] for a in fresh), text=LOCAL), *fresh, *nested, *body, at(Kind.RETURN, *self.outputs)])  # fmt: skip
+        fresh = [
+            at(Kind.ASSIGN, o, at.call("rows"))
+            for o in self.outputs
+            if o.text not in (f.text for f in formals)
+        ]
+        block = at.block(
+            [
+                at(Kind.GLOBAL, *(a.parts[0] for a in fresh), text=LOCAL),
+                *fresh,
+                *nested,
+                *body,
+                at(Kind.RETURN, *self.outputs),
+            ]
+        )
         self.outputs = outer
         name = node.child_by_field_name("name")
         return at(Kind.FUNCTION, *formals, block, text=text_of(name) if name else "")

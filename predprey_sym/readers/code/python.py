@@ -8,14 +8,41 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 from ...errors import InputError
-from .tree import COLLECT, COPIES, IN_PLACE, OUTER, WHILE, At, Code, Kind
+from .tree import COLLECT, COPIES, IMPORTED, IN_PLACE, OUTER, WHILE, At, Code, Kind
 
 _SIGNS: dict[type, str] = {
-    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^", ast.MatMult: "@", ast.Mod: "%", ast.FloorDiv: "//",
-    ast.USub: "negative", ast.UAdd: "float", ast.Not: "not", ast.Eq: "==", ast.NotEq: "!=", ast.Is: "==", ast.IsNot: "!=",
-    ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=",
-}  # fmt: skip
-_LIBRARIES = ("numpy", "math", "scipy", "pylab", "jax", "autograd", "mpmath", "copy", "types")
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.Pow: "^",
+    ast.MatMult: "@",
+    ast.Mod: "%",
+    ast.FloorDiv: "//",
+    ast.USub: "negative",
+    ast.UAdd: "float",
+    ast.Not: "not",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Is: "==",
+    ast.IsNot: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+}
+_LIBRARIES = (
+    "numpy",
+    "math",
+    "scipy",
+    "pylab",
+    "matplotlib",
+    "jax",
+    "autograd",
+    "mpmath",
+    "copy",
+    "types",
+)
 # These leave what a function or a class computes as it is.
 _PLAIN_DECORATORS = ("jit", "njit", "dataclass")
 
@@ -57,8 +84,16 @@ class _Python:
                 code = self.code(value)
                 for target in self.each(targets):
                     # In `a, b = x, y` each name is a copy, and no better than the name it had.
-                    is_copy = target.kind is Kind.TARGETS and isinstance(value, ast.Tuple) and all(isinstance(e, ast.Name) for e in value.elts)  # fmt: skip
-                    code = at(Kind.ASSIGN, at(Kind.TARGETS, *target.parts, text=COPIES) if is_copy else target, code)  # fmt: skip
+                    is_copy = (
+                        target.kind is Kind.TARGETS
+                        and isinstance(value, ast.Tuple)
+                        and all(isinstance(e, ast.Name) for e in value.elts)
+                    )
+                    code = at(
+                        Kind.ASSIGN,
+                        at(Kind.TARGETS, *target.parts, text=COPIES) if is_copy else target,
+                        code,
+                    )
                 return code
             case ast.AnnAssign(target, _, value):
                 given = self.code(value) if value else at(Kind.LIBRARY, text="unset")
@@ -71,7 +106,7 @@ class _Python:
                 function = at(Kind.FUNCTION, *self.formals(formals, at), block, text=name)
                 return at(Kind.ASSIGN, at.name(name), self.decorated(node, function, at))
             case ast.ClassDef(name, bases, _, body):
-                made = at(Kind.CLASS, *self.each(body))
+                made = at(Kind.CLASS, at.block(self.each(body)))
                 if any(ast.unparse(base) != "object" for base in bases):
                     made = at.opaque("a class that inherits is not read")
                 return at(Kind.ASSIGN, at.name(name), self.decorated(node, made, at))
@@ -95,9 +130,16 @@ class _Python:
                 return at.block([*(at(Kind.ASSIGN, t, unknown) for t in opened), *self.each(body)])
             case ast.Raise() | ast.Assert():
                 return at.call("raise")
-            case ast.Pass() | ast.Delete():
+            case ast.Delete(targets):
+                deleted = at.opaque("it is deleted, or an entry of it is")
+                return at.block(at(Kind.ASSIGN, t.root, deleted) for t in self.each(targets))
+            case ast.Pass():
                 return at.block()
-        cause = WHILE if isinstance(node, ast.While) else f"a '{type(node).__name__.lower()}' statement is not read"  # fmt: skip
+        cause = (
+            WHILE
+            if isinstance(node, ast.While)
+            else f"a '{type(node).__name__.lower()}' statement is not read"
+        )
         return at.opaque(cause, at.block(self.each(_statements_in(node))))
 
     def decorated(self, node: ast.FunctionDef | ast.ClassDef, code: Code, at: At) -> Code:
@@ -108,17 +150,23 @@ class _Python:
         return code
 
     def imports(self, node: ast.Import | ast.ImportFrom, at: At) -> Iterator[Code]:
+        module = at(Kind.LIBRARY, text="module")
         for alias in node.names:
-            path = (node.module or "" if isinstance(node, ast.ImportFrom) else alias.name).split(
-                "."
-            )
-            is_known = path[0] in _LIBRARIES
-            if alias.name == "*":
-                yield at(Kind.ASSIGN, at.name("e"), at(Kind.LIBRARY, text="e")) if is_known and not path[1:] else at.block() if is_known or path[0] == "matplotlib" else at.call("import*")  # fmt: skip
-                continue
-            word = alias.name if isinstance(node, ast.ImportFrom) else "module"
-            value = at(Kind.LIBRARY, text=word) if is_known else at.opaque("it is imported")
-            yield at(Kind.ASSIGN, at.name(alias.asname or alias.name.partition(".")[0]), value)
+            is_member = isinstance(node, ast.ImportFrom)
+            path = (getattr(node, "module", None) or "" if is_member else alias.name).split(".")
+            word = at.name(alias.asname or alias.name.partition(".")[0])
+            if path[0] not in _LIBRARIES:
+                unknown = at(Kind.ASSIGN, word, at.opaque("it is imported"))
+                yield at.call("import*") if alias.name == "*" else unknown
+            elif alias.name != "*":
+                value = at.field(module, alias.name) if is_member else module
+                yield at(Kind.ASSIGN, word, value, text=IMPORTED)
+            elif not path[1:]:
+                yield at(Kind.ASSIGN, at.name("e"), at.field(module, "e"), text=IMPORTED)
+
+    def keyword(self, node: ast.keyword, at: At) -> Code:
+        value = at.text(ast.unparse(node.value)) if node.arg == "dtype" else self.code(node.value)
+        return at(Kind.NAMED if node.arg else Kind.SPREAD, value, text=node.arg or "**")
 
     def formals(self, node: ast.arguments, at: At) -> Iterator[Code]:
         def formal(argument: ast.arg, default: ast.expr | None) -> Code:
@@ -161,10 +209,7 @@ class _Python:
             case ast.IfExp(test, body, other):
                 return at(Kind.IF, *self.each([test, body, other]))
             case ast.Call(function, given, named):
-                keywords = (
-                    at(Kind.NAMED if k.arg else Kind.SPREAD, self.code(k.value), text=k.arg or "**")
-                    for k in named
-                )
+                keywords = (self.keyword(keyword, at) for keyword in named)
                 return at(Kind.CALL, *self.each([function, *given]), *keywords)
             case ast.Starred(value):
                 return at(Kind.SPREAD, self.code(value))
@@ -182,7 +227,9 @@ class _Python:
                     return at(Kind.TARGETS, *self.each(entries))
                 return at.call("record", *self.each(entries))
             case ast.Dict(keys, values) if all(keys):
-                return at.call("struct", *self.each(x for pair in zip(keys, values, strict=True) for x in pair))  # fmt: skip
+                return at.call(
+                    "struct", *self.each(x for pair in zip(keys, values, strict=True) for x in pair)
+                )
             case ast.Lambda(formals, body):
                 return at(Kind.FUNCTION, *self.formals(formals, at), self.code(body))
             case ast.NamedExpr(target, value):
@@ -193,9 +240,13 @@ class _Python:
                     # Directly inside another, a loop adds to the same list.
                     code = code if k else at.block([code])
                     if loop.ifs:
-                        test = _joined(at, self.each(loop.ifs), is_all=True)
-                        skip = at(Kind.IF, test, at.block(), at(Kind.JUMP, text="continue"))
-                        code = at.opaque("this comprehension is not read") if k else at.block([skip, code])  # fmt: skip
+                        kept = _joined(at, self.each(loop.ifs), is_all=True)
+                        skip = at(Kind.IF, kept, at.block(), at(Kind.JUMP, text="continue"))
+                        code = (
+                            at.opaque("this comprehension is not read")
+                            if k
+                            else at.block([skip, code])
+                        )
                     code = at(Kind.FOR, *self.each([loop.target, loop.iter]), code, text=COLLECT)
                 return code
         return at.opaque("this expression is not read")

@@ -37,13 +37,34 @@ NAME: /(?:[^\W\d]|\.)[\w.]*|`[^`\n]+`/
 _END: /[\n;]/
 %ignore /[ \t]+|#[^\n]*/
 """
-_LEVELS = ("?", "=", "<- <<- :=", "-> ->>", "~", "| ||", "& &&", "!", "== != < <= > >=", "+ -", "* /", "%", ":", "sign", "^ **")  # fmt: skip
+_LEVELS = (
+    "?",
+    "=",
+    "<- <<- :=",
+    "-> ->>",
+    "~",
+    "| ||",
+    "& &&",
+    "!",
+    "== != < <= > >=",
+    "+ -",
+    "* /",
+    "%",
+    ":",
+    "sign",
+    "^ **",
+)
 _INFIX = infix(_LEVELS, {"**": "^", "||": "|", "&&": "&"})
 _INFIX |= {s: _INFIX[s]._replace(right=_INFIX[s].left) for s in ("=", "<-", "<<-", "^", "**")}
 _PREFIX = {
     sign: Operator(word, None, _INFIX[level].left)
-    for sign, word, level in (("-", "negative", "sign"), ("+", "float", "sign"), ("!", "not", "!"), ("~", "~", "~"))
-}  # fmt: skip
+    for sign, word, level in (
+        ("-", "negative", "sign"),
+        ("+", "float", "sign"),
+        ("!", "not", "!"),
+        ("~", "~", "~"),
+    )
+}
 _SPECIAL = {"%*%": "@", "%%": "%", "%/%": "//", "%>%": "|>"}
 _HEADS = ("function", "\\", "if", "for", "while")
 _ENDS = ("NAME", "NUMBER", "STRING", "RPAR", "RSQB", "RBRACE")
@@ -64,7 +85,7 @@ class _Lines(lark.lark.PostLex):
             if pending and token != "else":
                 yield pending
             elif is_complete and token.type in _ENDS[:3] and brackets[-1:] in ([], ["{"]):
-                raise lark.UnexpectedToken(token, set())
+                raise lark.UnexpectedToken(token, set())  # type: ignore[no-untyped-call]
             pending, is_complete = None, token.type in _ENDS
             if token in ("(", "[", "[[", "{"):
                 brackets += ["head"] if last in _HEADS else list(token)
@@ -77,8 +98,13 @@ class _Lines(lark.lark.PostLex):
 @cache
 def _parser() -> lark.Lark:
     return lark.Lark(
-        _GRAMMAR, start="block", parser="lalr", lexer="basic", postlex=_Lines(), propagate_positions=True
-    )  # fmt: skip
+        _GRAMMAR,
+        start="block",
+        parser="lalr",
+        lexer="basic",
+        postlex=_Lines(),
+        propagate_positions=True,
+    )
 
 
 def parse_r(text: str, source: str) -> Code:
@@ -135,8 +161,10 @@ class _R:
                 return _call(at, self.code(function), [a for a in self.arguments(arguments) if a])
             case "function", [arguments, body]:
                 formals = (
-                    at(Kind.SPREAD, a) if a.text == "..." else a for a in self.arguments(arguments) if a
-                )  # fmt: skip
+                    at(Kind.SPREAD, a) if a.text == "..." else a
+                    for a in self.arguments(arguments)
+                    if a
+                )
                 return at(Kind.FUNCTION, *formals, self.code(body))
         parts = list(map(self.code, node.children))
         if node.data == "if":
@@ -164,6 +192,8 @@ class _R:
                 case [key, _, *value]:
                     at = self.at(key)
                     given = self.code(value[0]) if value else at.opaque("this argument is empty")
+                    if key == "byrow" and given.text in ("T", "F"):
+                        given = at.name("TRUE" if given.text == "T" else "FALSE")
                     yield at(Kind.NAMED, given, text=_unquoted(key))
                 case others:
                     yield self.code(others[0]) if others else None
@@ -204,7 +234,10 @@ def _with_assignments(code: Code) -> Code:
         # As in names(x) <- v.
         is_names = target.called == "names"
         unread = at.opaque(f"'{target.called[:40]}<-' is not read")
-        target, value = target.parts[1], at.call("setNames", target.parts[1], value) if is_names else unread  # fmt: skip
+        target, value = (
+            target.parts[1],
+            at.call("setNames", target.parts[1], value) if is_names else unread,
+        )
     target = at.name(target.text) if target.kind is Kind.TEXT else target
     if value.kind is Kind.FUNCTION:
         value = At(value.place)(Kind.FUNCTION, *value.parts, text=target.text)

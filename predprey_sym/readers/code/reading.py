@@ -16,12 +16,12 @@ from ..options import with_signed_starts
 from ..written_notes import with_notes
 from . import languages
 from .draft import Draft
+from .finding import Finder, refuse_events
 from .julia import parse_julia
 from .mathematica import is_mathematica, read_mathematica
 from .matlab import parse_matlab
 from .python import parse_python
 from .sbml import read_sbml
-from .systems import Finder
 from .tree import Code
 
 
@@ -60,7 +60,7 @@ def _drafts(path: Path, text: str, source: str) -> list[Draft | InputError]:
 
     def parsed(text: str, source: str) -> Code:
         _check_nesting(text, source)
-        return parser(text, source)
+        return refuse_events(language, parser(text, source))
 
     @cache
     def beside(word: str) -> Code | None:

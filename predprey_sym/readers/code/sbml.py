@@ -36,13 +36,20 @@ def read_sbml(text: str, source: str) -> Draft:
     document = libsbml.readSBMLFromString(text)
     for error in map(document.getError, range(document.getNumErrors())):
         # Faults in notes and annotations leave the mathematics whole.
-        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and error.getErrorId() // 100 not in (104, 108):  # fmt: skip
-            raise InputError(f"{source}:{error.getLine()}: this is not valid SBML: {error.getShortMessage()}")  # fmt: skip
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and error.getErrorId() // 100 not in (
+            104,
+            108,
+        ):
+            raise InputError(
+                f"{source}:{error.getLine()}: this is not valid SBML: {error.getShortMessage()}"
+            )
     if document.getModel() is None:
         raise InputError(f"{source}:1: this file holds no SBML model")
     for plugin in map(document.getPlugin, range(document.getNumPlugins())):
         if plugin.getPackageName() not in _DECORATIVE:
-            raise InputError(f"{source}:{document.getLine()}: the SBML package '{plugin.getPackageName()}' is not supported")  # fmt: skip
+            raise InputError(
+                f"{source}:{document.getLine()}: the SBML package '{plugin.getPackageName()}' is not supported"
+            )
     return _Sbml(libsbml, document.getModel(), source).draft()
 
 
@@ -65,7 +72,9 @@ def _check_xml(text: str, source: str) -> None:
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
-        raise InputError(f"{source}:{error.lineno}: this is not XML: {expat.ErrorString(error.code)}") from None  # fmt: skip
+        raise InputError(
+            f"{source}:{error.lineno}: this is not XML: {expat.ErrorString(error.code)}"
+        ) from None
 
 
 def _decimal(value: float) -> Node | None:
@@ -93,8 +102,16 @@ class _Sbml:
         self.libsbml, self.model, self.source = libsbml, model, source
         self.reactions = {r.getId(): r for r in model.getListOfReactions()}
         references = (s for r in self.reactions.values() for _, s in _references(r) if s.isSetId())
-        lists = (model.getListOfSpecies(), model.getListOfParameters(), model.getListOfCompartments(), references)  # fmt: skip
-        self.elements = {e.getId(): e for listed in lists for e in listed}
+        lists = (
+            model.getListOfSpecies(),
+            model.getListOfParameters(),
+            model.getListOfCompartments(),
+            references,
+        )
+        self.elements: dict[str, Any] = {}
+        for element in (element for listed in lists for element in listed):
+            if self.elements.setdefault(element.getId(), element) is not element:
+                raise self.refusal(element, f"the id '{element.getId()[:40]}' is used twice")
         rules = list(model.getListOfRules())
         self.assigned = {rule.getVariable(): rule for rule in rules if rule.isAssignment()}
         self.driven = {rule.getVariable(): rule for rule in rules if rule.isRate()}
@@ -111,7 +128,10 @@ class _Sbml:
 
     def check(self) -> None:
         for event in self.model.getListOfEvents():
-            raise self.refusal(event, "an event makes the solution jump; events and piecewise terms are not supported")  # fmt: skip
+            raise self.refusal(
+                event,
+                "an event makes the solution jump; events and piecewise terms are not supported",
+            )
         for rule in self.model.getListOfRules():
             if rule.isAlgebraic():
                 raise self.refusal(rule, "algebraic constraints are not supported")
@@ -119,7 +139,10 @@ class _Sbml:
                 raise self.refusal(rule, f"unknown name '{rule.getVariable()[:40]}'")
         for reaction in self.reactions.values():
             if reaction.isSetFast() and reaction.getFast():
-                raise self.refusal(reaction, "a fast reaction is an algebraic constraint, and those are not supported")  # fmt: skip
+                raise self.refusal(
+                    reaction,
+                    "a fast reaction is an algebraic constraint, and those are not supported",
+                )
 
     def draft(self) -> Draft:
         self.check()
@@ -134,8 +157,8 @@ class _Sbml:
                     net = changes.setdefault(species.getId(), {})
                     add = elementary.plus if sign > 0 else elementary.minus
                     count = add(net.get(reaction.getId(), number(0)), self.stoichiometry(reference))
-                    value = constant_value(count)
-                    net[reaction.getId()] = count if value is None else number(value)
+                    whole = constant_value(count)
+                    net[reaction.getId()] = count if whole is None else number(whole)
         rates = {}
         for key, element in list(self.elements.items()):
             if key in changes and (key in self.driven or key in self.assigned):
@@ -148,7 +171,10 @@ class _Sbml:
                 )
                 rates[key] = reduce(elementary.plus, terms, number(0))
         if not rates:
-            raise self.refusal(self.model, "no differential equation was found: nothing is changed by a reaction or a rate rule")  # fmt: skip
+            raise self.refusal(
+                self.model,
+                "no differential equation was found: nothing is changed by a reaction or a rate rule",
+            )
         definitions: dict[str, Node] = {}
         wanted = [*rates, *(key for node in rates.values() for key in node.names)]
         for key in wanted:
@@ -162,7 +188,7 @@ class _Sbml:
                     [*dict.fromkeys((key.rpartition(".")[2], key))], value, self.place(element)
                 )
         warnings = ["the model's constraints are not read"] * bool(self.model.getNumConstraints())
-        return Draft("", rates, self.quantities, warnings, definitions)
+        return Draft(rates, self.quantities, warnings, definitions)
 
     def definition(self, key: str, states: Mapping[str, Node]) -> Node | None:
         """A rule; or an initial assignment from constants, which keeps them as the parameters."""
@@ -183,7 +209,9 @@ class _Sbml:
         if species.getHasOnlySubstanceUnits():
             return number(1)
         if key in self.driven or (key in self.assigned and self.varies(key)):
-            raise self.refusal(compartment, "a concentration in a compartment that changes size is not supported")  # fmt: skip
+            raise self.refusal(
+                compartment, "a concentration in a compartment that changes size is not supported"
+            )
         return self.symbol(key, species)
 
     def varies(self, key: str) -> bool:
@@ -214,7 +242,9 @@ class _Sbml:
         if (law := reaction.getKineticLaw()) is None:
             raise self.refusal(reaction, f"the reaction '{reaction.getId()}' has no kinetic law")
         own = {}
-        for local in law.getListOfLocalParameters() if law.getLevel() > 2 else law.getListOfParameters():  # fmt: skip
+        for local in (
+            law.getListOfLocalParameters() if law.getLevel() > 2 else law.getListOfParameters()
+        ):
             key = f"{reaction.getId()}.{local.getId()}"
             value = _decimal(local.getValue()) if local.isSetValue() else None
             self.elements.setdefault(key, local)
@@ -247,7 +277,11 @@ class _Sbml:
         if element.isSetInitialAmount():
             amount = _decimal(element.getInitialAmount())
             return amount and elementary.over(amount, self.volume(element))
-        given = _decimal(element.getInitialConcentration()) if element.isSetInitialConcentration() else None  # fmt: skip
+        given = (
+            _decimal(element.getInitialConcentration())
+            if element.isSetInitialConcentration()
+            else None
+        )
         if given and element.getHasOnlySubstanceUnits():
             return elementary.times(given, self.symbol(element.getCompartment(), element))
         return given
@@ -265,7 +299,9 @@ class _Sbml:
     def bounded(self, node: Node, owner: Any) -> Node:
         self.written += 1
         if node.size > MOST_LEAVES or self.written > 20 * MOST_LEAVES:
-            raise self.refusal(owner, f"written out, this is too large (the limit is {MOST_LEAVES:,} symbols)")  # fmt: skip
+            raise self.refusal(
+                owner, f"written out, this is too large (the limit is {MOST_LEAVES:,} symbols)"
+            )
         return node
 
     def math(self, owner: Any, own: Mapping[str, Node] | None = None) -> Node:
@@ -282,8 +318,14 @@ class _Sbml:
         if kind in (sbml.AST_CONSTANT_PI, sbml.AST_CONSTANT_E):
             return PI if kind == sbml.AST_CONSTANT_PI else elementary.applied("exp", number(1))
         if kind == sbml.AST_NAME_TIME:
-            raise self.refusal(owner, "the equation depends on time itself; explicit time is not supported")  # fmt: skip
-        word = "delay" if kind == sbml.AST_FUNCTION_DELAY else tree.getName() or tree.getOperatorName() or ""  # fmt: skip
+            raise self.refusal(
+                owner, "the equation depends on time itself; explicit time is not supported"
+            )
+        word = (
+            "delay"
+            if kind == sbml.AST_FUNCTION_DELAY
+            else tree.getName() or tree.getOperatorName() or ""
+        )
         if kind != sbml.AST_FUNCTION and word not in elementary.HYPERBOLIC:
             is_piecewise = word in _PIECEWISE or tree.isRelational() or tree.isLogical()
             if cause := REFUSED.get("max" if is_piecewise else word):
@@ -333,7 +375,11 @@ def _operation(word: str, given: list[Node]) -> Node | None:
             return elementary.raised(a, b)
         case "root", [degree, a]:
             is_square = constant_value(degree) == 2
-            return elementary.applied("sqrt", a) if is_square else elementary.raised(a, elementary.over(number(1), degree))  # fmt: skip
+            return (
+                elementary.applied("sqrt", a)
+                if is_square
+                else elementary.raised(a, elementary.over(number(1), degree))
+            )
         case "log", [base, a]:
             return elementary.over(elementary.applied("log", a), elementary.applied("log", base))
         case _, [a] if word in ("ln", "exp", *elementary.HYPERBOLIC):

@@ -38,6 +38,9 @@ class Symbol:
     names: dict[Rank, str] = field(default_factory=dict)
     is_indexed: bool = False
 
+    def is_literally(self, *numbers: int) -> bool:
+        return self.value is not None and self.value.op == "num" and self.value.value in numbers
+
 
 class Symbols:
     def __init__(self) -> None:

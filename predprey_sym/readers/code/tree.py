@@ -16,14 +16,14 @@ class Kind(Enum):
     NAME = auto()
     LIBRARY = auto()  # ; an operator or a library function, which no variable hides
     LAST = auto()  # `end` in an index
-    CALL = auto()  # function, arguments...; BARE for a MATLAB command
+    CALL = auto()  # function, arguments...; BARE for a command, OUTPUTS if several are taken
     NAMED = auto()  # value; the name of this argument, or of a formal with a default
     SPREAD = auto()  # value, or formal
     INDEX = auto()  # object, indices...; a field is an index that is text
     TARGETS = auto()  # targets...; COPIES if they take the values of plain variables
-    ASSIGN = auto()  # target, value; IN_PLACE, OUTER or OUTPUTS
+    ASSIGN = auto()  # target, value; IN_PLACE, OUTER or IMPORTED
     FUNCTION = auto()  # formals..., body; its name
-    CLASS = auto()  # statements...
+    CLASS = auto()  # body
     GLOBAL = auto()  # names...; OUTER or LOCAL if they are not the script's
     BLOCK = auto()  # statements...
     SCOPE = auto()  # body, data whose entries are its variables...
@@ -35,7 +35,7 @@ class Kind(Enum):
 
 
 IN_PLACE, OUTER, LOCAL, OUTPUTS = "in place", "outer", "local", "outputs"
-COLLECT, COPIES, BARE = "collect", "copies", "bare"
+COLLECT, COPIES, BARE, IMPORTED = "collect", "copies", "bare", "imported"
 WHILE = "a 'while' loop cannot be unrolled"
 
 

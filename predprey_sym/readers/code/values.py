@@ -11,7 +11,7 @@ import numpy as np
 from ...language.syntax import Node, number
 from .tree import Code
 
-# A Node, int, bool, str, slice, None, Array, Closure, Library or Unknown.
+# A Node, int, bool, str, slice, None, Array, Closure, Library, Blueprint or Unknown.
 Value: TypeAlias = Any
 # Room for a matrix of interactions, and none for a grid of times.
 MOST_ENTRIES = 2_000
@@ -48,6 +48,8 @@ class Array:
     cells: Any
     names: list[str] | None = None
     is_numeric: bool = True
+    # NumPy made it from integers, and so rounds whatever is put into it.
+    is_whole: bool = False
 
     @classmethod
     def of(
@@ -67,7 +69,9 @@ class Array:
         return zip(self.names or [""] * self.cells.size, self.cells.flat, strict=True)
 
     def copy(self) -> Array:
-        return Array(self.cells.copy(), self.names and list(self.names), self.is_numeric)
+        return Array(
+            self.cells.copy(), self.names and list(self.names), self.is_numeric, self.is_whole
+        )
 
 
 @dataclass(eq=False)
@@ -77,6 +81,8 @@ class Scope:
     # Names that are declared to belong to another scope.
     homes: dict[str, Scope] = field(default_factory=dict)
     is_function: bool = False
+    # It holds only the loop's own variables.
+    is_loop: bool = False
     # Why the function may have returned earlier than it seems to.
     doubt: Unreadable | None = None
 
@@ -85,6 +91,13 @@ class Scope:
         while scope:
             yield scope
             scope = scope.parent
+
+    @property
+    def body(self) -> Scope:
+        return self.parent.body if self.is_loop and self.parent else self
+
+    def get(self, name: str) -> Value:
+        return next((holder.variables[name] for holder in self.holders(name)), None)
 
     def holders(self, name: str) -> Iterator[Scope]:
         homes = (scope.homes.get(name, scope) for scope in self.chain())
@@ -107,10 +120,18 @@ class Closure:
 
 @dataclass(frozen=True)
 class Library:
-    """A library function or module, by the last word of its name."""
+    """A module or function by the last word of its name. `meaning` is its key in `FUNCTIONS`, if any."""
 
     word: str
+    meaning: str = ""
     given: tuple[Value, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Blueprint:
+    """A class, or one of Julia's structs."""
+
+    members: Array
 
 
 def checked_shape(shape: Sequence[int]) -> tuple[int, ...]:

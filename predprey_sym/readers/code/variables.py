@@ -42,6 +42,10 @@ class Variables:
             journal.variables.setdefault((scope, name), scope.variables.get(name, _UNDEFINED))
         scope.variables[name] = value
 
+    def bind(self, scope: Scope, name: str, value: Value, place: str) -> Value:
+        self.store(scope, name, value := self.with_parameters(value, name, place))
+        return value
+
     def changing(self, array: Array) -> Array:
         for journal in self.journals:
             if array not in journal.arrays:
@@ -105,7 +109,7 @@ class Variables:
         for key in (keys := value.names):
             symbol = self.symbols.table[key]
             if symbol.value and symbol.owner == word:
-                neutral = symbol.value.op == "num" and symbol.value.value in (0, 1)
+                neutral = symbol.is_literally(0, 1)
                 if is_entry:
                     neutral = neutral and Rank.SCRIPT not in symbol.names
                 if neutral or (len(keys) == 1 and not is_entry):

@@ -1,0 +1,89 @@
+"""What a solver is handed: the model's function, its start and its other arguments."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+
+from .calls import lookup
+from .languages import JULIA, JULIA_IN_PLACE, MATLAB, OTHER_SOLVERS, PYTHON, Language, R
+from .library import UNSET, refuse_options
+from .machine import Machine, Named
+from .symbols import is_open
+from .tree import Kind
+from .values import Closure, Unknown, Unreadable, Value, known
+
+_TIME = re.compile(r"(?i)_*(?:t|t0|tt|ts|times?|tspan|tau|tiempo|temps|tempo|zeit|~)?_*")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`roles` are the first arguments of the model, and `rest` and `named` the others."""
+
+    place: str
+    function: Closure
+    roles: list[str]
+    start: Value = UNSET
+    parameters: Value = UNSET
+    rest: list[Value] = field(default_factory=list)
+    named: Named = field(default_factory=dict)
+    is_guessed: bool = False
+
+
+def unset_arguments(function: Closure, first: int = 0) -> list[Value]:
+    return [UNSET for f in function.formals[first:] if f.kind in (Kind.NAME, Kind.TARGETS)]
+
+
+def guessed_run(language: Language, function: Closure) -> Run | None:
+    """For a function that has its time where a solver would put it."""
+    formals = function.formals
+    for roles in map(str.split, language.signatures):
+        time = formals[roles.index("time")] if len(formals) >= len(roles) else None
+        if time and time.kind in (Kind.NAME, Kind.NAMED) and _TIME.fullmatch(time.text):
+            rest = unset_arguments(function, len(roles))
+            return Run(function.code.place, function, roles, rest=rest, is_guessed=True)
+    return None
+
+
+def run_of(machine: Machine, word: str, given: list[Value], named: Named, place: str) -> Run:
+    language = machine.language
+    if word in OTHER_SOLVERS:
+        raise Unreadable(f"'{word}' {OTHER_SOLVERS[word]}")
+    solver = language.solvers[word]
+    formals, extra, named = solver.formals.split(), list(given), dict(named)
+    for key in list(named) if language is R else ():
+        # R completes a name that is cut short.
+        if whole := next((f for f in formals if f.startswith(key) and f not in named), None):
+            named[whole] = named.pop(key)
+    bound = {f: named.pop(f) if f in named else extra.pop(0) if extra else None for f in formals}
+    refuse_options(bound | named)
+    if "iteration" in (named.get("method"), *extra[:1]):
+        raise Unreadable("this iterates a discrete map; only differential equations are supported")
+    function, parameters = bound[solver.function], bound.get(solver.parameters)
+    if isinstance(function, str) and language is MATLAB:
+        function = lookup(machine, function, machine.script)
+        # A function that is given by its name gets a flag before its parameters.
+        extra = ["", *extra] if extra and word != "lsode" else extra
+    if not isinstance(function, Closure):
+        cause = f" ({function.error})" if isinstance(function, Unknown) else ""
+        raise Unreadable(f"the function that '{word}' solves is not defined in this file{cause}")
+    run = Run(place, function, solver.model.split(), bound[solver.start], rest=extra)
+    if language is JULIA:
+        in_place = sum(f.kind is not Kind.NAMED for f in function.formals) > len(run.roles)
+        roles = JULIA_IN_PLACE.split() if in_place else run.roles
+        return replace(
+            run, roles=roles, parameters=UNSET if parameters is None else parameters, rest=[]
+        )
+    if language is R:
+        own = {
+            key: value for key, value in named.items() if key in (f.text for f in function.formals)
+        }
+        return replace(run, rest=[parameters][: len(function.formals) - 2], named=own)
+    if language is PYTHON:
+        if isinstance(parameters, Unknown) or is_open(parameters):
+            error = Unreadable("the solver's arguments are not known", place)
+            rest = [Unknown(error, is_constant=True) for _ in function.formals[2:]]
+        else:
+            rest = [] if parameters is None else machine.arrays.sequence(parameters)
+        return replace(run, roles=run.roles[:: -1 if known(named.get("tfirst")) else 1], rest=rest)
+    return run
