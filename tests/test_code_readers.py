@@ -118,10 +118,22 @@ def random_formula(rng, suffix):
     return text
 
 
+def random_row(rng, suffix):
+    """Between square brackets, spaces decide where an entry ends."""
+    gaps = [" -", " - ", "-", " + ", " +", " ", "*", "- ", " ^ ", " / ", " * -"]
+    gaps += [" -...\n", " ...\n- ", " ...\n -"] * (suffix == "m")
+    x = "x[1]" if suffix == "jl" else "x"
+    row = x + "".join(rng.choice(gaps) + rng.choice([x, "2.0", "(1.5)"]) for _ in range(3))
+    return f"sum([{row}].^2)"
+
+
 @pytest.mark.parametrize("suffix", programs.ASKED)
 def test_the_field_is_the_one_that_the_program_computes(suffix, tmp_path):
     rng = random.Random(suffix)
     texts = [_SOLVED[suffix].format(random_formula(rng, suffix)) for _ in range(60)]
+    texts += [
+        _SOLVED[suffix].format(random_row(rng, suffix)) for _ in range(60) if suffix in ("m", "jl")
+    ]
     texts += [text for s, text, expected in SCRIPTS if s == suffix and expected.startswith("read")]
     paths = [saved(tmp_path, suffix, text, f"case{k}") for k, text in enumerate(texts)]
     specs = {path: read_document(path).spec for path in paths}

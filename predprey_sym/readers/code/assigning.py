@@ -29,7 +29,7 @@ def home_of(run: Machine, word: str, scope: Scope, how: str = "") -> Scope:
     if how == OUTER:
         return outer[0] if outer else run.script
     if run.language.shares_variables and word not in scope.variables and outer:
-        is_shared = outer[0].is_function or not (scope.is_function or run.language is MATLAB)
+        is_shared = outer[0].is_function or (run.language is JULIA and outer[0] is not run.script)
         return outer[0] if is_shared else scope
     return scope
 
@@ -70,6 +70,11 @@ def give(run: Machine, target: Code, value: Value, scope: Scope, how: str = "") 
         raise error
     word, home = root.text, home_of(run, root.text, scope, how)
     old = home.variables.get(word) if how == OUTER else scope.get(word)
+    is_soft = run.language is JULIA and scope.is_loop and home is run.script and old is not None
+    if is_soft and target is root and not how and not any(word in s.homes for s in scope.chain()):
+        doubt = Unreadable("a loop changes it in a notebook, and not in a script", target.place)
+        run.variables.bind(home, word, run.variables.failed(doubt), target.place)
+        home = scope
     if old is not None:
         value = run.variables.without_former(value, word, target is not root)
     if run.language is JULIA and _is_another_method(old, value):

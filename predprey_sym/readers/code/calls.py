@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 from ...language.parser import REFUSED
+from ...language.syntax import Node
 from . import library
-from .assigning import give
+from .arrays import is_integer
+from .assigning import give, home_of
 from .indexing import entry
 from .languages import (
     HARMLESS,
@@ -22,8 +25,8 @@ from .languages import (
 )
 from .machine import TIME, Jump, Machine, Named
 from .symbols import Rank, Symbol
-from .tree import BARE, OUTPUTS, Code, Kind
-from .values import Array, Blueprint, Closure, Library, Scope, Unreadable, Value, known
+from .tree import BARE, LOCAL, OUTER, OUTPUTS, Code, Kind
+from .values import Array, Blueprint, Closure, Library, Scope, Unknown, Unreadable, Value, known
 
 _REFUSED = {
     **REFUSED,
@@ -99,7 +102,7 @@ def blueprint(run: Machine, code: Code, scope: Scope) -> Blueprint:
 
 
 def instance(run: Machine, kind: Blueprint, given: list[Value], named: Named) -> Array:
-    made = kind.members.copy()
+    kind.instances.append(made := kind.members.copy())
     for position, member in enumerate(made.entries):
         if isinstance(member, Closure):
             made.cells[position] = replace(member, given=(made,))
@@ -143,7 +146,12 @@ def call(run: Machine, code: Code, scope: Scope) -> Value:
     )
     if run.language is MATLAB and not isinstance(called, Closure | Library):
         return entry(run, called, code, scope)
-    given, named = _arguments(run, parts, scope)
+    # R evaluates an argument only if the function asks for it.
+    is_lazy = run.language is R and not isinstance(called, Closure)
+    is_lazy = is_lazy and not (isinstance(called, Library) and called.meaning)
+    unsure = Unreadable(f"'{code.called[:40]}' may change it", code.place)
+    with run.variables.in_doubt(unsure) if is_lazy else nullcontext():
+        given, named = _arguments(run, parts, scope)
     run.place = code.place
     if isinstance(called, Library) and called.word == "feval" and given:
         called, *given = given
@@ -164,14 +172,34 @@ def call(run: Machine, code: Code, scope: Scope) -> Value:
     if own.meaning == "append":
         return _append(run, given)
     if own.meaning and "out" not in named:
-        return library.apply(run.arrays, own.meaning, given, named)
+        return _library_call(run, own.meaning, given, named)
     if run.language is MATLAB and not given and (script := run.beside(own.word)):
         with run.nested():
             return follow_file(run, script, scope)
     if isinstance(called, Library) and head.kind is Kind.INDEX:
-        is_writing = own.word in OVERWRITING_ARRAYS or "out" in named
-        given, named = (given, named) if is_writing else (list(own.given), {})
-    raise _unknown_call(run, own.word[:40], code, [*given, *named.values()], scope)
+        is_writing = run.in_model or own.word in OVERWRITING_ARRAYS or "out" in named
+    else:
+        is_writing = True
+    passed = [*given, *named.values()]
+    _spoil(run, own.word, code, passed if is_writing else own.given, scope, unsure)
+    for closure in (value for value in passed if isinstance(value, Closure)):
+        _spoil_outer_variables(run, closure, unsure)
+    symbol = run.symbols.of(called)
+    why = called.error if isinstance(called, Unknown) else symbol and symbol.failure
+    cause = _REFUSED.get(own.word, "is not a known function" + (f" ({why})" if why else ""))
+    error = Unreadable(f"'{own.word[:40]}' {cause}", code.place)
+    error.is_fatal = _is_overwriting(own.word, code)
+    raise error
+
+
+def _library_call(run: Machine, meaning: str, given: list[Value], named: Named) -> Value:
+    is_float = run.language is PYTHON and re.search("float|double", str(named.get("dtype")))
+    named = {key: value for key, value in named.items() if key != "dtype" or not is_float}
+    result = library.apply(run.arrays, meaning, given, named)
+    if meaning == "array" and isinstance(result, Array) and not is_float:
+        numbers = (run.symbols.with_values(x) if isinstance(x, Node) else x for x in result.entries)
+        result.is_whole = all(map(is_integer, numbers))
+    return result
 
 
 def _append(run: Machine, given: Sequence[Value]) -> None:
@@ -181,22 +209,40 @@ def _append(run: Machine, given: Sequence[Value]) -> None:
     run.variables.changing(items).cells = Array.of([*items.entries, given[1]]).cells
 
 
-def _unknown_call(
-    run: Machine, word: str, code: Code, given: list[Value], scope: Scope
-) -> Unreadable:
-    """Takes the value from all that the call may change."""
-    cause = _REFUSED.get(word, "is not a known function, and is not defined in this file")
-    error = Unreadable(f"'{word}' {cause}", code.place)
-    change = Unreadable(f"'{word}' may change it", code.place)
-    error.is_fatal = word in OVERWRITING or (code.text == BARE and not given)
-    for holder in (*scope.chain(), run.globals) if error.is_fatal and not run.in_model else ():
+def _is_overwriting(word: str, code: Code) -> bool:
+    """A MATLAB command of one word may be a script."""
+    return word in OVERWRITING or (code.text == BARE and len(code.parts) == 1)
+
+
+def _spoil(
+    run: Machine, word: str, code: Code, given: Sequence[Value], scope: Scope, why: Unreadable
+) -> None:
+    """Take the value from all that an unknown call may change."""
+    for holder in (*scope.chain(), run.globals) if _is_overwriting(word, code) else ():
         for key, value in list(holder.variables.items()):
-            if not isinstance(value, Closure | Library | Blueprint) and key != "__name__":
-                run.variables.bind(holder, key, run.variables.failed(change), code.place)
+            if not (
+                run.in_model
+                or isinstance(value, Closure | Library | Blueprint)
+                or key == "__name__"
+            ):
+                run.variables.bind(holder, key, run.variables.failed(why), code.place)
     if run.language.shares_arrays and (run.language is not JULIA or word.endswith("!")):
         for value in given:
-            run.variables.spoil(value, change, "p")
-    return error
+            run.variables.spoil(value, why, "p")
+
+
+def _spoil_outer_variables(run: Machine, called: Closure, why: Unreadable) -> None:
+    """For a function that an unknown one may call."""
+    for part in called.code.walk():
+        is_declared = part.kind is Kind.GLOBAL and part.text != LOCAL and run.language is not MATLAB
+        is_assigned = part.kind is Kind.ASSIGN and part.text == OUTER
+        for target in part.parts if is_declared else part.parts[:is_assigned]:
+            home = home_of(run, target.root.text, Scope(called.scope), OUTER)
+            if any(
+                p.kind is Kind.ASSIGN and p.parts[0].root.text == target.root.text
+                for p in called.code.walk()
+            ):
+                run.variables.bind(home, target.root.text, run.variables.failed(why), why.place)
 
 
 def outputs(run: Machine, called: Value, given: list[Value], named: Named) -> Sequence[Value]:

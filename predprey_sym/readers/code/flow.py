@@ -13,6 +13,7 @@ from ...language.syntax import Node
 from . import assigning, calls, indexing, library
 from .languages import HARMLESS, JULIA, MATLAB, PYTHON, R
 from .machine import Jump, Machine
+from .symbols import Rank, Symbol
 from .tree import COLLECT, Code, Kind
 from .values import Array, Library, Scope, Unreadable, Value, known
 
@@ -51,6 +52,19 @@ def _inner_scope(run: Machine, code: Code, scope: Scope) -> Value:
         for key, value in reversed([*record.items()]) if isinstance(record, Array) else ():
             if key:
                 run.variables.rename(run.variables.bind(inner, key, value, code.place), key)
+        unnamed = (
+            [v for key, v in record.items() if not key] if isinstance(record, Array) else [record]
+        )
+        for why in (
+            symbol.failure for v in unnamed if (symbol := run.symbols.of(v)) and symbol.failure
+        ):
+            # Data that could not be read may hide any of the script's own numbers.
+            for word in {part.text for part in code.parts[0].walk() if part.kind is Kind.NAME}:
+                if next(inner.holders(word), None) is run.script and isinstance(
+                    inner.get(word), Node
+                ):
+                    hidden = Symbol(code.place, failure=why, names={Rank.SCRIPT: word})
+                    inner.variables[word] = run.symbols.new(hidden, (why, word))
     try:
         value = run.evaluate(code.parts[0], inner)
     except Jump as jump:

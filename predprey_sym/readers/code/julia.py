@@ -39,7 +39,7 @@ _DOTTED["^"] = _DOTTED["^"]._replace(right=_DOTTED["^"].left)
 _MATRIX = {"*": "@", "/": "matrix /", "^": "matrix ^"}
 _TIGHTEST = 1000
 # In 2^3x^2, the 3 takes x^2 along into the exponent.
-_COEFFICIENT = Operator("*", _TIGHTEST, _DOTTED["^"].left)
+_COEFFICIENT = Operator("@", _TIGHTEST, _DOTTED["^"].left)
 _PREFIX = {"-": "negative", "−": "negative", "+": "float", "!": "not", "√": "sqrt"}
 _PLAIN_MACROS = (
     "inbounds",
@@ -101,11 +101,18 @@ class _Julia(Converter):
             follows = bool(chain) and (isinstance(chain[-1], Code) or chain[-1].right is None)
             is_apart = before is not None and before.end_byte < token.start_byte
             is_leaning = sign in _PREFIX and after and token.end_byte == after.start_byte
+            if in_matrix and follows and before and before.end_point[0] < token.start_point[0]:
+                yield self.at(token).opaque(
+                    "does this line start a row? End the one above with ';'"
+                )
             if in_matrix and follows and is_apart and (is_leaning or not sign):
                 yield _with_branches(by_precedence(chain))
                 chain, follows = [], False
             if not sign:
-                chain += [*[_COEFFICIENT] * follows, self.code(token)]
+                chain += [
+                    *[_COEFFICIENT._replace(word=self.operator("*").word)] * follows,
+                    self.code(token),
+                ]
             elif sign == "'":
                 chain.append(Operator("'", _TIGHTEST + 2, None))
             elif follows:
@@ -143,6 +150,10 @@ class _Julia(Converter):
                 return at(Kind.NAMED, self.code(parts[-1]), text=self.code(parts[0]).text)
             case "tuple_expression" | "open_tuple":
                 return at.call("record", *self.arguments(node))
+            case "vector_expression" if len(tokens_of(node)) == 3 and self.pieces(parts[0]):
+                # The grammar takes [a -b] for one entry.
+                first, *others = self.entries(parts, in_matrix=True)
+                return at.call("row" if others else "vector literal", first, *others)
             case "vector_expression":
                 return at.call("vector literal", *self.each(parts))
             case "matrix_expression":

@@ -82,7 +82,7 @@ R = Language(
     signatures=("time state",),
     constants={"pi": "pi", "NULL": "nothing", "TRUE": "true", "FALSE": "false", **dict.fromkeys(("NA", "NA_real_", "NaN"), "unset")},
     functions=_functions(
-        """c list=record as.list unlist=c unname=flatten as.numeric=flatten as.vector=flatten drop=flatten invisible=float
+        """c list=record data.frame=record as.list unlist=c unname=flatten as.numeric=flatten as.vector=flatten drop=flatten invisible=float
         setNames length=numel numeric=zeros vector rep seq=sequence seq_len seq_along matrix diag t=' cbind=row rbind"""
     ),
     no_numbers=("Inf",),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 import math
 import operator
-import re
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache, partial, reduce
 from typing import Any
@@ -16,7 +15,7 @@ from ...language.parser import MOST_LEAVES
 from ...language.syntax import PI, Node, negated, number
 from .. import elementary
 from ..assembly import MOST_DEPTH
-from .arrays import Arrays, is_integer, unassigned
+from .arrays import Arrays, unassigned
 from .languages import JULIA, MATLAB, OTHER_OPTIONS, PYTHON, Language, R
 from .symbols import is_open
 from .values import (
@@ -46,16 +45,11 @@ _signature = cache(inspect.signature)
 
 def apply(arrays: Arrays, word: str, given: list[Value], named: dict[str, Value]) -> Value:
     function = FUNCTIONS[word]
-    is_float = word != "record" and re.search("float|double|object", str(named.get("dtype")))
-    named = {key: value for key, value in named.items() if key != "dtype" or not is_float}
     try:
         _signature(function).bind(arrays, *given, **named)
     except TypeError:
         raise Unreadable(f"'{word}' is not read with these arguments") from None
-    result = function(arrays, *given, **named)
-    if word == "array" and isinstance(result, Array) and not is_float:
-        result.is_whole = all(isinstance(x, Node) and is_integer(x) for x in result.entries)
-    return result
+    return function(arrays, *given, **named)
 
 
 def named(language: Language, word: str, *given: Value) -> Library:

@@ -33,7 +33,7 @@ _OPERATIONS = (
 )
 # Text, which stays as it is, and then what Octave writes in its own way.
 _OCTAVE = re.compile(
-    r"""(%.*|"[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*')|(?P<comment>\#.*)|(?P<unequal>!=)|\b(?P<end>end(?:function|if|for|while|switch))\b"""
+    r"""(%.*|\.\.\..*|"[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*')|(?P<comment>\#.*)|(?P<unequal>!=)|\b(?P<end>end(?:function|if|for|while|switch))\b"""
     r"""|(?<![\w.])(?P<digits>\d+)\.(?=[*/^])|(?:^|(?<=;))[ \t]*(?P<target>[\w.]+(?:\([^()\n]*\))?)[ \t]*(?P<sign>[-+*/])=(?P<change>[^;%#\n]*)""",
     re.MULTILINE,
 )

@@ -103,6 +103,8 @@ class _Python:
                 return at(Kind.ASSIGN, self.code(target), updated, text=IN_PLACE)
             case ast.FunctionDef(name, formals, body):
                 block = at.block([*self.each(body), at(Kind.RETURN)])
+                if any(isinstance(part, ast.Yield | ast.YieldFrom) for part in ast.walk(node)):
+                    block = at.opaque("a generator is not read", block)
                 function = at(Kind.FUNCTION, *self.formals(formals, at), block, text=name)
                 return at(Kind.ASSIGN, at.name(name), self.decorated(node, function, at))
             case ast.ClassDef(name, bases, _, body):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -54,7 +55,7 @@ _LEVELS = (
     "sign",
     "^ **",
 )
-_INFIX = infix(_LEVELS, {"**": "^", "||": "|", "&&": "&"})
+_INFIX = infix(_LEVELS, {"**": "^"})
 _INFIX |= {s: _INFIX[s]._replace(right=_INFIX[s].left) for s in ("=", "<-", "<<-", "^", "**")}
 _PREFIX = {
     sign: Operator(word, None, _INFIX[level].left)
@@ -223,6 +224,10 @@ def _with_assignments(code: Code) -> Code:
     operands = list(map(_with_assignments, code.parts[1:]))
     if sign == ":" and len(operands) > 2:
         return at.opaque("a range of a range is not read")
+    if sign in ("&&", "||"):
+        settled = at.name("FALSE" if sign == "&&" else "TRUE")
+        branches = (operands[1], settled) if sign == "&&" else (settled, operands[1])
+        return at(Kind.IF, operands[0], *branches)
     if sign == "|>" and operands[1].kind is Kind.CALL:
         return _call(at, operands[1].parts[0], [operands[0], *operands[1].parts[1:]])
     if sign not in ("=", "<-", "<<-", "->", "->>", "%<>%"):
@@ -240,5 +245,7 @@ def _with_assignments(code: Code) -> Code:
         )
     target = at.name(target.text) if target.kind is Kind.TEXT else target
     if value.kind is Kind.FUNCTION:
+        if not re.match(r"[\w.%]", target.text or "x"):
+            raise InputError(f"{code.place}: a script that redefines an operator is not read")
         value = At(value.place)(Kind.FUNCTION, *value.parts, text=target.text)
     return at(Kind.ASSIGN, target, value, text=OUTER if sign in ("<<-", "->>") else "")

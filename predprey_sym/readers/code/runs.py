@@ -65,8 +65,10 @@ def run_of(machine: Machine, word: str, given: list[Value], named: Named, place:
         # A function that is given by its name gets a flag before its parameters.
         extra = ["", *extra] if extra and word != "lsode" else extra
     if not isinstance(function, Closure):
-        cause = f" ({function.error})" if isinstance(function, Unknown) else ""
-        raise Unreadable(f"the function that '{word}' solves is not defined in this file{cause}")
+        symbol = machine.symbols.of(function)
+        why = function.error if isinstance(function, Unknown) else symbol and symbol.failure
+        cause = f"cannot be read ({why})" if why and why.place else "is not defined in this file"
+        raise Unreadable(f"the function that '{word}' solves {cause}")
     run = Run(place, function, solver.model.split(), bound[solver.start], rest=extra)
     if language is JULIA:
         in_place = sum(f.kind is not Kind.NAMED for f in function.formals) > len(run.roles)

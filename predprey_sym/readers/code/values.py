@@ -132,6 +132,7 @@ class Blueprint:
     """A class, or one of Julia's structs."""
 
     members: Array
+    instances: list[Array] = field(default_factory=list)
 
 
 def checked_shape(shape: Sequence[int]) -> tuple[int, ...]:

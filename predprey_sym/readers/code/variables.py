@@ -14,7 +14,7 @@ from ...language.syntax import Node
 from .languages import PYTHON, Language
 from .library import UNSET
 from .symbols import Rank, Symbol, Symbols
-from .values import Array, Scope, Unknown, Unreadable, Value
+from .values import Array, Blueprint, Scope, Unknown, Unreadable, Value
 
 # In `dxdt = y[1]`, the variable is no name for the state.
 _A_RATE = re.compile(r"(?i)d\w+[._]?dt|.+(?:dot|prime)")
@@ -118,6 +118,8 @@ class Variables:
 
     def spoil(self, value: Value, error: Unreadable, word: str) -> None:
         """The entries of an array may have been changed in a way that cannot be followed."""
+        for made in value.instances if isinstance(value, Blueprint) else ():
+            self.spoil(made, error, word)
         if isinstance(value, Array) and value.cells.flags.writeable:
             cells = self.changing(value).cells
             for index, entry in np.ndenumerate(cells):
