@@ -11,9 +11,11 @@ import tempfile
 import time
 import traceback
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 from predprey_sym.errors import InputError
+from predprey_sym.readers.code.languages import JULIA, MATLAB, PYTHON, R
 from predprey_sym.readers.loading import BUNDLED, read_documents
 
 DATA = Path(__file__).parent.parent / "tests" / "data"
@@ -64,14 +66,32 @@ def mutated_xml(text, others, rng):
     return text[: spot.start()] + rng.choice(spare) + text[spot.end() :]
 
 
+def mutated_script(text, others, rng, language):
+    """Operands for operands, so that the script still parses and its meaning is what breaks."""
+    operand = r"\b(?:[a-zA-Z]\w*(?:\([^()\n]*\)|\[[^][\n]*\])?|\d+)"
+    spare = re.findall(operand, text + rng.choice(others))
+    for _ in range(rng.choice((1, 1, 2, 3))):
+        spot = rng.choice(list(re.finditer(operand, text)))
+        given = ", ".join(rng.choices([*spare, spot[0], "0", "-1"], k=rng.randrange(4)))
+        new = rng.choice((rng.choice(spare), f"{rng.choice([*language.functions])}({given})"))
+        text = text[: spot.start()] + new + text[spot.end() :]
+    return text
+
+
+def mutator(suffix, rng):
+    languages = {"R": R, "m": MATLAB, "py": PYTHON, "jl": JULIA}
+    if suffix in languages and rng.random() < 0.7:
+        return partial(mutated_script, language=languages[suffix])
+    return mutated_xml if suffix == "xml" and rng.random() < 0.9 else mutated
+
+
 def fuzz(suffix, rng, keep_going):
     """Counts of what happened, and one input for each distinct crash."""
     seeds, counts, crashes = samples(suffix), Counter(), {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model.{suffix}"
         while keep_going(counts.total()):
-            mutate = mutated_xml if suffix == "xml" and rng.random() < 0.9 else mutated
-            text = mutate(rng.choice(seeds), seeds, rng)
+            text = mutator(suffix, rng)(rng.choice(seeds), seeds, rng)
             path.write_text(text, encoding="utf-8")
             try:
                 read_documents(path)

@@ -13,7 +13,7 @@ import roadrunner
 import sympy
 from helpers import DATA, command, command_json, sympy_of
 
-from predprey_sym import InputError, check, load
+from predprey_sym import InputError, check, load, verify
 from predprey_sym.language.symbolic import to_sympy
 from predprey_sym.readers.code import machine
 from predprey_sym.readers.loading import read_document
@@ -206,7 +206,8 @@ def test_limits_hold(suffix, body, cause, tmp_path):
     ("R", "ode(rep(1, 31), 0:1, function(t, y, p) list(-y), NULL)", "too many states"),
     ("py", "def f(t, y):\n    return [sum(sum(y[0]*0 for i in range(999)) for j in range(999))]", "too long"),
     ("xml", "<a>" * 9000 + "</a>" * 9000, "nested"), ("xml", '<!DOCTYPE a [<!ENTITY b "c">]><a/>', "DOCTYPE"), ("xml", "<html/>", "SBML"),
-], ids=range(5))  # fmt: skip
+    ("xml", '<a xmlns="http://www.sbml.org/sbml/level3/version1/comp/version1"/>', "package 'comp'"),
+], ids=range(6))  # fmt: skip
 def test_other_limits_hold(suffix, text, cause, tmp_path, monkeypatch):
     monkeypatch.setattr(machine, "MOST_STEPS", 5000)
     with pytest.raises(InputError, match=rf"model\.{suffix}:\d+: .*{cause}"):
@@ -270,6 +271,11 @@ def test_a_claim_file_names_its_script(tmp_path):
         "proved",
         "refuted",
     ]
+    claims = claims.replace("values = { K = 7 }", 'example = "given"')
+    path = saved(tmp_path, "toml", f'model = "figure.py"\nsystem = 2\nfree = ["K"]\n{claims}')
+    results = check(path, jobs=1, corrections=False)
+    assert [result.verdict for result in results] == ["refuted", "proved"]
+    assert [recheck.holds for recheck in verify(results, jobs=1)] == [True, True]
     for text, cause in (
         ('model = "model.toml"', "is a claim file"), ('model = "absent.R"', ":1: .*no file 'absent.R'"),
         ('model = "figure.py"\n[define]\nK = "2"', "has a 'K' already"), ('system = 1\n[model]\nx = "x"', "goes with"),

@@ -62,6 +62,24 @@ def test_written_code_reads_back(model, language, tmp_path):
     assert not again.warnings
 
 
+WORDS = """type mutable abstract primitive outer public as ccall properties methods events arguments enumeration get set end
+match case print c t0 list record row rows rbind struct zeros size T F SA Float64 Inf inf nan NaN eps i j e pi E np math self
+dxdt d done par init aux recursive nargin result last until times problem model solve ode _ __name__ None exp tanh habitat
+float rates start jacobian x_ X lambda lambda_""".split()  # noqa: SIM905
+
+
+@pytest.mark.parametrize("language", SUFFIXES)
+@pytest.mark.parametrize("part", range(3))
+def test_any_name_reads_back(language, part, tmp_path):
+    states, others = WORDS[part::3], WORDS[part - 1 + 3 * (not part) :: 3]
+    symbols = [sympy.symbols(words) for words in (states, others)]
+    rates = {x: p - x for x, p in zip(*symbols, strict=False)}
+    model = Model(rates, values=dict.fromkeys(symbols[1][: len(rates)], 2))
+    assert meaning(read_document(written(tmp_path, model, language)).spec) == meaning(
+        model._document.spec
+    )
+
+
 # Each prints the field, the Jacobian by rows, and the solution at time 1.
 DRIVERS = {
     "python": """from model import *

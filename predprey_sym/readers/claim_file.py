@@ -32,7 +32,7 @@ FORMAT = 1
 MOST_CLAIMS = 5000
 _TOP = (
     "format", "title", "citation", "assume", "real", "symbols", "values", "start", "model", "define",
-    "equilibria", "example", "claim", "system",
+    "equilibria", "example", "claim", "system", "free",
 )  # fmt: skip
 _CLAIM = (
     "id", "where", "says", "note", "unchecked", "assume", "example", "values", "start", "tolerance",
@@ -121,18 +121,26 @@ class ClaimFile:
             return tuple(dict.fromkeys(map(checked_name, value)))
 
     def named_model(self, top: dict[str, Any]) -> Document | None:
-        """The model of `model = "file"`."""
+        """The model of `model = "file"`, without the numbers that `free` lists."""
         file, system = top.get("model"), top.get("system")
         if not isinstance(file, str) or not self.read_model:
-            if system is not None:
-                raise InputError(f"{self.place('system')}: 'system' goes with model = \"file\"")
+            for key in {"system", "free"} & top.keys():
+                raise InputError(f"{self.place(key)}: '{key}' goes with model = \"file\"")
             return None
         if system is not None and (type(system) is not int or system < 1):
             raise InputError(f"{self.place('system')}: expected a positive whole number")
         with self.at("model"):
-            if not file.isprintable():
-                raise InputError("expected the name of a file")
-            return self.read_model(file, system)
+            named = self.read_model(file, system)
+        spec = named.spec
+        known = (*spec.states, *spec.parameters)
+        free = known if top.get("free") is True else self.name_list(top, "free")
+        for word in {*free} - {*known}:
+            raise InputError(
+                f"{self.place('free')}: unknown name '{word}'{suggestion(word, known)}"
+            )
+        values, start = (tuple(p for p in t if p[0] not in free) for t in (spec.values, spec.start))
+        given = Example("given", spec.values, spec.start)
+        return replace(named, spec=replace(spec, values=values, start=start), examples=(given,))
 
     def with_model(self, top: dict[str, Any], named: Spec) -> dict[str, Any]:
         """The tables, as if the model, its abbreviations and its signs were typed into them."""
@@ -251,7 +259,7 @@ class ClaimFile:
             spec = self.narrowed(spec.narrowed(values=given.values, start=given.start), top)
         else:
             spec = self.narrowed(self.model(top), top)
-        examples = {}
+        examples = {example.name: example for example in named.examples} if named else {}
         for key, value in self.table(top.get("example", {}), "example").items():
             table = self.table(value, "example", key, allowed=("values", "start"))
             examples[key] = Example(

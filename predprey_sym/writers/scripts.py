@@ -34,7 +34,7 @@ _MATLAB = Notation(
 _JULIA = Notation(
     _words(
         """baremodule begin break catch const continue do else elseif end export finally for function global import in isa
-        let local macro module quote return struct try using where while nothing float rates slopes NaN"""
+        abstract mutable primitive outer public ccall let local macro module quote return struct try using where while nothing float rates slopes NaN"""
     ),
     has_integers=True,
 )

@@ -209,6 +209,16 @@ def _call(at: At, function: Code, given: list[Code]) -> Code:
         return at(Kind.SCOPE, *(plain if given[0].text == "expr" else plain[::-1]))
     if word == "local" and len(given) == 1:
         return at(Kind.SCOPE, *plain)
+    if (
+        word == "switch"
+        and given[1:]
+        and all(a.kind is Kind.NAMED for a in given[1:-1] or given[1:])
+    ):
+        has_default = given[-1].kind is not Kind.NAMED
+        code = given[-1] if has_default else at.block()
+        for case in reversed(given[1 : len(given) - has_default]):
+            code = at(Kind.IF, at.call("==", plain[0], at.text(case.text)), case.parts[0], code)
+        return code
     if word == "sapply" and len(given) == 2:
         each = at.name("*entry*")
         return at(Kind.FOR, each, plain[0], at(Kind.CALL, plain[1], each), text=COLLECT)

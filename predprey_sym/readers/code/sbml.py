@@ -20,7 +20,7 @@ from .draft import Draft, Quantity
 
 _PIECEWISE = ("abs", "ceiling", "quotient", "rem")
 # These only draw or describe a model.
-_DECORATIVE = ("layout", "render", "groups", "l3v2extendedmath")
+_DECORATIVE = ("layout", "render", "groups")
 
 
 def read_sbml(text: str, source: str) -> Draft:
@@ -45,29 +45,27 @@ def read_sbml(text: str, source: str) -> Draft:
             )
     if document.getModel() is None:
         raise InputError(f"{source}:1: this file holds no SBML model")
-    for plugin in map(document.getPlugin, range(document.getNumPlugins())):
-        if plugin.getPackageName() not in _DECORATIVE:
-            raise InputError(
-                f"{source}:{document.getLine()}: the SBML package '{plugin.getPackageName()}' is not supported"
-            )
     return _Sbml(libsbml, document.getModel(), source).draft()
 
 
 def _check_xml(text: str, source: str) -> None:
-    """libSBML expands entities and descends without a limit."""
-    parser, depth = expat.ParserCreate(), 0
+    """libSBML expands entities, descends without a limit, and passes over what packages add."""
+    parser, depth = expat.ParserCreate(namespace_separator=" "), 0
 
     def refuse(cause: str) -> None:
         raise InputError(f"{source}:{parser.CurrentLineNumber}: {cause}")
 
-    def step(change: int) -> None:
+    def step(change: int, tag: str) -> None:
         nonlocal depth
+        package = re.match(r"http://www.sbml.org/sbml/level3/version\d+/(\w+)/", tag)
+        if package and package[1] not in _DECORATIVE:
+            refuse(f"the SBML package '{package[1][:40]}' is not supported")
         depth += change
         if depth > MOST_DEPTH:
             refuse(f"nested more than {MOST_DEPTH} deep")
 
-    parser.StartElementHandler = lambda *_: step(1)
-    parser.EndElementHandler = lambda *_: step(-1)
+    parser.StartElementHandler = lambda tag, _: step(1, tag)
+    parser.EndElementHandler = lambda tag: step(-1, tag)
     parser.StartDoctypeDeclHandler = lambda *_: refuse("SBML has no DOCTYPE")
     try:
         parser.Parse(text, True)

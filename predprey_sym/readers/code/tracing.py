@@ -179,7 +179,9 @@ class _Tracer:
                 self.warnings.append(
                     f"'{word}' is read as its value, since {self.symbols.fixed[symbol]} depends on it"
                 )
-            elif rate.op == "name" and _RATE.fullmatch(word) and symbol.is_literally(0):
+            elif (
+                rate.op == "name" and symbol.is_literally(0) and symbol not in self.symbols.offered
+            ):
                 return number(0)
         return rate.subs(fixed)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -16,8 +15,6 @@ from .library import UNSET
 from .symbols import Rank, Symbol, Symbols
 from .values import Array, Blueprint, Scope, Unknown, Unreadable, Value
 
-# In `dxdt = y[1]`, the variable is no name for the state.
-_A_RATE = re.compile(r"(?i)d\w+[._]?dt|.+(?:dot|prime)")
 _UNDEFINED = object()
 
 
@@ -93,8 +90,7 @@ class Variables:
 
     def rename(self, value: Value, word: str) -> None:
         """`word` is the variable to which an entry is unpacked, or a formal that receives it."""
-        symbol = self.symbols.of(value)
-        if word.strip("_~") and not (symbol and symbol.is_state and _A_RATE.fullmatch(word)):
+        if word.strip("_~"):
             self.symbols.offer(value, word, Rank.MODEL if self.in_model else Rank.SCRIPT)
 
     def without_former(self, value: Value, word: str, is_entry: bool) -> Value:
