@@ -284,6 +284,12 @@ def test_a_claim_file_names_its_script(tmp_path):
             load(saved(tmp_path, "toml", text))
 
 
+def test_a_named_model_keeps_names_that_look_like_derivatives(tmp_path):
+    saved(tmp_path, "ode", "par k=2\ndvdt=-k*x\nx'=dxdt\ndxdt'=dvdt")
+    spec = read_document(saved(tmp_path, "toml", 'model = "model.ode"')).spec
+    assert_model(spec, {"x": "dxdt", "dxdt": "-k*x"}, {"k": "2"})
+
+
 def test_real_frees_the_sign_in_any_format(tmp_path):
     path = saved(tmp_path, "toml", '[model]\nw = "-1 - m*w"\n[[claim]]\nsays = "rate(w) < 0"')
     (paper,) = command_json("check", path, "--no-corrections", "--real", "w")["papers"]

@@ -24,7 +24,7 @@ from .assembly import (
     lost_products,
     picking_condition,
 )
-from .elementary import hyperbolic_helpers
+from .elementary import standard_helpers
 from .formulas import derivative_of, inlined, read_formula, without_left_side
 from .toml_text import Key, key_lines, parse_toml
 
@@ -101,7 +101,7 @@ class ClaimFile:
 
     def formula(self, value: Any, scope: Scope | None = None) -> Node:
         if isinstance(value, Node):
-            return inlined(value, {**hyperbolic_helpers(()), **self.scope.helpers})
+            return inlined(value, {**standard_helpers(()), **self.scope.helpers})
         if isinstance(value, bool):
             return TRUE_NODE if value else FALSE_NODE
         if isinstance(value, list) and value:
@@ -149,8 +149,10 @@ class ClaimFile:
             if key.partition("(")[0].strip() in named.taken:
                 raise InputError(f"{self.place('define', key)}: the model has a '{key}' already")
         return top | {
-            "model": dict(zip(named.states, named.equations, strict=True)),
-            "define": dict(named.definitions) | define,
+            # A bare key such as dxdt would mean the derivative of x.
+            "model": {f"{x}'": rate for x, rate in zip(named.states, named.equations, strict=True)},
+            "define": {k: named.expand(v) for k, v in named.definitions if not derivative_of(k)}
+            | define,
             "real": [*sorted(named.real), *self.name_list(top, "real")],
         }
 

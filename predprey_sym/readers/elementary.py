@@ -16,6 +16,7 @@ _FORMULAS = {
     "csch": "2/(exp(u) - exp(-u))",
 }
 HYPERBOLIC = {word: parse(text) for word, text in _FORMULAS.items()}
+_POWER: dict[str, tuple[tuple[str, ...], Node]] = {"power": (("u", "v"), parse("u**v"))}
 # Each is a formula in u.
 OF_ONE_ARGUMENT = HYPERBOLIC | {
     **{word: parse(f"{word}(u)") for word in ("exp", "log", "sqrt", "log10", "log2")},
@@ -26,9 +27,10 @@ OF_ONE_ARGUMENT = HYPERBOLIC | {
 }
 
 
-def hyperbolic_helpers(taken: Container[str]) -> dict[str, tuple[tuple[str, ...], Node]]:
+def standard_helpers(taken: Container[str]) -> dict[str, tuple[tuple[str, ...], Node]]:
     """For a parser's scope. A name that the file uses keeps its own meaning."""
-    return {word: (("u",), body) for word, body in HYPERBOLIC.items() if word not in taken}
+    helpers = {word: (("u",), body) for word, body in HYPERBOLIC.items()} | _POWER
+    return {word: helper for word, helper in helpers.items() if word not in taken}
 
 
 def applied(word: str, argument: Node) -> Node:

@@ -14,7 +14,7 @@ from ..language.parser import MOST_LEAVES, Scope, parse
 from ..language.syntax import Node, call, name
 from ..language.tokens import NAME, plain_name
 from ..language.validation import constant_value, quoted
-from .elementary import hyperbolic_helpers
+from .elementary import standard_helpers
 from .latex_formula import Context, parse_latex
 from .latex_notation import looks_like_latex
 from .pasted import as_plain, round_index, with_entries
@@ -94,7 +94,7 @@ def inlined(node: Node, helpers: Mapping[str, tuple[tuple[str, ...], Node]]) -> 
 def read_formula(
     text: str, scope: Scope, names: Collection[str], equilibria: Sequence[str] = ()
 ) -> Node:
-    helpers = {**hyperbolic_helpers(scope.states), **scope.helpers}
+    helpers = {**standard_helpers(scope.states), **scope.helpers}
     scope = replace(scope, words=FUNCTIONS, helpers=helpers)
     lists = () if scope.equation else {*names, *equilibria} - {*scope.states}
     if not looks_like_latex(text):

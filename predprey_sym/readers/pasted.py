@@ -8,9 +8,14 @@ from collections.abc import Container
 from ..errors import InputError
 from ..language.syntax import ELEMENTARY
 from ..language.tokens import NAME, error_at, plain_name
+from .elementary import HYPERBOLIC
 
-_FUNCTIONS = (*ELEMENTARY, "ln", "log10", "log2", "left", "big", "bigl", "Big", "Bigl")
+_FUNCTIONS = (*ELEMENTARY, *HYPERBOLIC, "ln", "log10", "log2", "left", "big", "bigl", "Big", "Bigl")
 _ENTRY = re.compile(rf"(?<!\w)({NAME})\[\s*(\d{{1,6}}(?:\s*,\s*\d{{1,6}})*)\s*\]")
+_ENTRY_RATE = re.compile(
+    r"(?m)^[ \t]*(?:d(?P<state>[A-Za-z]\w{0,20}?)(?:_?dt)?|(?P<plain>[A-Za-z]\w{0,20})(?=\(\d+\)'))"
+    r"(?P<open>[(\[])(?P<index>\d{1,2})[)\]]'?[ \t]*="
+)
 _MODULE = r"\b(?:np|numpy|jnp|math|Math|sp|sympy|scipy|torch)\."
 
 
@@ -28,9 +33,39 @@ def with_entries(text: str, lists: Container[str] = (), latex: bool = False) -> 
 
 def as_plain(text: str, lists: Container[str] = ()) -> str:
     """Also without the module of `np.exp`, and without the dot of `.*`."""
-    text = re.sub(rf"{_MODULE}(?=\w+\()", "", with_entries(text, lists))
+    text = re.sub(rf"{_MODULE}pow\(", "power(", with_entries(text, lists))
+    text = re.sub(rf"{_MODULE}(?=\w+\()", "", text)
     text = re.sub(rf"{_MODULE}(pi|e)\b", lambda m: "acos(-1)" if m[1] == "pi" else "exp(1)", text)
     return re.sub(r"(?:(?<=[^\d.])|(?<=[A-Za-z_]\d))\.(?=[*/^])", "", text)
+
+
+def with_entry_rates(text: str) -> str:
+    """A line `du[1] = ...` is the derivative of u[1]. Beside `du(1) = ...`, k(2) is an index too."""
+    if any(_is_rate(found, text) and found["open"] == "(" for found in _ENTRY_RATE.finditer(text)):
+        text = re.sub(
+            rf"(?<![\w.])({NAME})\(([1-9]\d*)\)",
+            lambda found: found[0] if found[1].lower() in _FUNCTIONS else f"{found[1]}[{found[2]}]",
+            text,
+        )
+
+    def primed(found: re.Match[str]) -> str:
+        state = found["plain"] or found["state"]
+        return f"{state}[{found['index']}]' =" if _is_rate(found, text) else found[0]
+
+    return _ENTRY_RATE.sub(primed, text)
+
+
+def _is_rate(found: re.Match[str], text: str) -> bool:
+    entry = rf"(?<![\w.]){found['state']}[(\[]{found['index']}[)\]]"
+    return bool(found["plain"] or re.search(entry, text))
+
+
+def lost_power(text: str, states: Container[str]) -> InputError | None:
+    for found in re.finditer(rf"(?:(?<![\w.])({NAME}) +|\) *)([2-9])(?![\w.])", text):
+        if not found[1] or plain_name(found[1]) in states:
+            cause = f"an operator is missing before '{found[2]}'; if it is a power that was lost in copying, write ^{found[2]}"
+            return error_at(text, found.start(2), cause)
+    return None
 
 
 def round_index(text: str, functions: Container[str], index: str = r"\d+") -> InputError | None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from .clauses import STRAY_COMMA, Clause, refusal_of, split_at, top_level, without_number
 from .formulas import derivative_of
-from .pasted import as_plain
+from .pasted import as_plain, with_entry_rates
 
 _LABEL = re.compile(
     r"(?:\(?\d+[.)]\s+|[•*{]\s+|-\s+(?=[^=]*=)|[^=:]*[A-Za-z][^=:]*:(?!=)\s*|(?:where|with|and|let|here)\s+)*",
@@ -50,7 +50,7 @@ def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def plain_clauses(text: str) -> Iterator[Clause]:
     unit, lead, last = 0, "", None
-    for number, line in _logical_lines(as_plain(text)):
+    for number, line in _logical_lines(as_plain(with_entry_rates(text))):
         if "=" not in line or re.fullmatch(r"=+", line):
             if last and last.state and number == last.line + 1 and not _is_prose(line):
                 yield replace(

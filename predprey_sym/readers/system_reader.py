@@ -13,11 +13,11 @@ from ..language.records import Document, Spec
 from ..language.syntax import Node, quotient
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located, lost_products
 from .clauses import Clause, mentions
-from .elementary import hyperbolic_helpers
+from .elementary import standard_helpers
 from .formulas import has_bare_e, with_euler
 from .heads import Head, head_of
 from .latex_formula import Context, parse_latex
-from .pasted import round_index, with_entries
+from .pasted import lost_power, round_index, with_entries
 from .system_prose import Surroundings
 
 
@@ -54,7 +54,7 @@ class SystemReader(Surroundings):
         return head_of(left, self.latex)
 
     def formula(self, text: str, formal: Sequence[str] = ()) -> Node:
-        helpers = hyperbolic_helpers(self.states) | self.helpers
+        helpers = standard_helpers(self.states) | self.helpers
         scope = Scope([*self.states, *formal], helpers, equation=True)
         if self.latex:
             text = with_entries(text, latex=True)
@@ -66,7 +66,7 @@ class SystemReader(Surroundings):
                     as_powers = parse_latex(text, replace(context, exponents=None))
                     self.labelled |= {*node.names} - {*as_powers.names}
             return node
-        if error := round_index(text, helpers, "[1-9][0-9]*"):
+        if error := round_index(text, helpers, "[1-9][0-9]*") or lost_power(text, self.states):
             raise error
         return parse(text, replace(scope, states=[*scope.states, *self.timed]))
 

@@ -11,7 +11,7 @@ from ..language.parser import Scope, parse
 from ..language.records import Document
 from ..language.syntax import Node, name, number
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located
-from .elementary import hyperbolic_helpers
+from .elementary import standard_helpers
 from .options import with_signed_starts
 from .pasted import with_entries
 from .written_notes import with_notes
@@ -57,7 +57,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             held = held.rstrip()[:-1]
             continue
         line, held = held.strip().rstrip("; "), ""
-        if re.fullmatch(r"d[a-z]*|done\b[^='(]*", line):
+        if re.fullmatch(r"d[a-z]*|done\b(?!\s*[='(]).*", line):
             return
         if span := re.search(r"\[(\d{1,6})\.\.(\d{1,6})\]", line):
             first, last = int(span[1]), int(span[2])
@@ -199,7 +199,7 @@ class _File:
             raise InputError(
                 f"{self.source}: no differential equation was found; write one as x' = ... or dx/dt = ..."
             )
-        self.helpers |= hyperbolic_helpers(self.lines)
+        self.helpers |= standard_helpers(self.lines)
         equations = {key: self.formula(key, text) for key, text in self.equations.items()}
         definitions: dict[str, Node] = {}
         # A quantity that only `aux` uses need not be one that we can read.

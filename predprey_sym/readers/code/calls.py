@@ -268,7 +268,9 @@ def _frame(run: Machine, called: Closure, given: list[Value], named: Named) -> S
         word, is_default = formal.text, formal.text not in named and not given
         if formal.kind is Kind.SPREAD:
             rest = Array.of(named.values(), [*named], False) if word else Array.of(given, (), False)
-            scope.variables[formal.parts[0].text] = rest
+            # Arguments that are not known may be any number.
+            is_unset = not word and len(given) == 1 and given[0] is library.UNSET
+            run.variables.bind(scope, formal.parts[0].text, given[0] if is_unset else rest, place)
             given, named = (given, {}) if word else ([], named)
             continue
         if not is_default:

@@ -61,7 +61,7 @@ class Finder:
             if not self.found and calls[function] & solving and (closure := self.closure(function)):
                 self.call_unprompted(closure)
         if not self.found:
-            runs = {f: guessed_run(self.language, c) for f in functions if (c := self.closure(f))}
+            runs = {f: guessed_run(self.machine, c) for f in functions if (c := self.closure(f))}
             helpers = set[str]().union(*(calls[f] - {_name(f)} for f, run in runs.items() if run))
             for function, run in runs.items():
                 if run and _name(function) not in helpers:

@@ -11,7 +11,7 @@ from ...language.parser import REFUSED, Scope, parse
 from ...language.syntax import GREEK_NAMES, Node
 from ..assembly import located
 from ..clauses import top_level
-from ..elementary import hyperbolic_helpers, raised
+from ..elementary import raised, standard_helpers
 from .draft import Draft, Quantity, spelled
 
 _NAME = r"[^\W\d_][^\W_]*(?:_\d+)*"
@@ -35,9 +35,7 @@ _REFUSED_TEXT = {
 
 def is_mathematica(text: str) -> bool:
     return bool(
-        re.search(
-            r"(?:['′]\s*\[\s*\w+\s*\]|\bD\[[^\n=]{1,80}\]|\]\[\w+\])\s*(?:==|\\\[Equal)", text
-        )
+        re.search(r"(?:['′]\s*\[\s*\w+\s*\]|\bD\[[^\n=]{1,80}\]|\]\[\w+\])\s*(?:=|\\\[Equal)", text)
     )
 
 
@@ -123,7 +121,7 @@ class _Notebook:
         return first
 
     def formula(self, text: str, formals: Mapping[str, str], calling: tuple[str, ...] = ()) -> Node:
-        helpers, words = hyperbolic_helpers(()), list[str]()
+        helpers, words = standard_helpers(()), list[str]()
         text = re.sub(rf"({_NAME})\s*\[\s*{self.time}\s*\]", self.untimed, text)
         for token in _TOKEN.finditer(text):
             word, is_call = token[0], text[token.end() :].lstrip().startswith("[")
@@ -223,7 +221,7 @@ def read_mathematica(text: str, source: str) -> Draft:
         with located(place(offset)):
             notebook.add(left, sign, right, place(offset))
         read += bool(_RATE.fullmatch(left))
-    written = list(re.finditer(rf"(?:{_RATE.pattern})\s*==", text))
+    written = list(re.finditer(rf"(?:{_RATE.pattern})\s*=", text))
     if read < len(written) or not read:
         raise InputError(
             f"{place(written[-1].start() if written else 0)}: not every equation up to here can be read; is a bracket left open?"

@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field, replace
 
+from ...language.syntax import Node
 from .calls import lookup
-from .languages import JULIA, JULIA_IN_PLACE, MATLAB, OTHER_SOLVERS, PYTHON, Language, R
+from .languages import JULIA, JULIA_IN_PLACE, MATLAB, OTHER_SOLVERS, PYTHON, R
 from .library import UNSET, refuse_options
 from .machine import Machine, Named
 from .symbols import is_open
-from .tree import Kind
-from .values import Closure, Unknown, Unreadable, Value, known
+from .tree import Code, Kind
+from .values import Array, Closure, Unknown, Unreadable, Value, known
 
 _TIME = re.compile(r"(?i)_*(?:t|t0|tt|ts|times?|tspan|tau|tiempo|temps|tempo|zeit|~)?_*")
+_RATE = re.compile(r"d[._]?(.+?)(?:[._]?dt)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,18 +32,42 @@ class Run:
     is_guessed: bool = False
 
 
+def _is_needed(formal: Code) -> bool:
+    return formal.kind in (Kind.NAME, Kind.TARGETS) or (
+        formal.kind is Kind.SPREAD and not formal.text
+    )
+
+
 def unset_arguments(function: Closure, first: int = 0) -> list[Value]:
-    return [UNSET for f in function.formals[first:] if f.kind in (Kind.NAME, Kind.TARGETS)]
+    return [UNSET for formal in function.formals[first:] if _is_needed(formal)]
 
 
-def guessed_run(language: Language, function: Closure) -> Run | None:
+def _likely_argument(machine: Machine, function: Closure, formal: Code) -> Value:
+    """The script's variable of the same name; or, in R, its one list of just what the function uses."""
+    variables = machine.script.variables
+    if formal.kind is Kind.NAME and isinstance(variables.get(formal.text), Array | Node):
+        return variables[formal.text]
+    words = {part.text for part in function.code.walk()}
+    lists = (v for v in variables.values() if isinstance(v, Array) and machine.language is R)
+    fitting = [
+        v for v in lists if v.names and {*v.names} <= words - {*returned_names(function.code)}
+    ]
+    return fitting[0] if len(fitting) == 1 else UNSET
+
+
+def guessed_run(machine: Machine, function: Closure) -> Run | None:
     """For a function that has its time where a solver would put it."""
     formals = function.formals
-    for roles in map(str.split, language.signatures):
+    for roles in map(str.split, machine.language.signatures):
         time = formals[roles.index("time")] if len(formals) >= len(roles) else None
         if time and time.kind in (Kind.NAME, Kind.NAMED) and _TIME.fullmatch(time.text):
-            rest = unset_arguments(function, len(roles))
-            return Run(function.code.place, function, roles, rest=rest, is_guessed=True)
+            needed = (f for f in formals[len(roles) :] if _is_needed(f))
+            rest = [_likely_argument(machine, function, formal) for formal in needed]
+            run = Run(function.code.place, function, roles, rest=rest, is_guessed=True)
+            if "parameters" not in roles:
+                return run
+            formal = formals[roles.index("parameters")]
+            return replace(run, parameters=_likely_argument(machine, function, formal))
     return None
 
 
@@ -89,3 +115,18 @@ def run_of(machine: Machine, word: str, given: list[Value], named: Named, place:
             rest = [] if parameters is None else machine.arrays.sequence(parameters)
         return replace(run, roles=run.roles[:: -1 if known(named.get("tfirst")) else 1], rest=rest)
     return run
+
+
+def returned_names(function: Code) -> list[str]:
+    """N and P, if an R function ends in list(c(dN, dP))."""
+    lists = [part for part in function.walk() if part.called == "list" and part.parts[1:]]
+    if not lists:
+        return []
+    first = lists[-1].parts[1]
+    first = first.parts[0] if first.kind is Kind.NAMED else first
+    assigned = {p.parts[0].text: p.parts[1] for p in function.walk() if p.kind is Kind.ASSIGN}
+    if first.kind is Kind.NAME and first.text in assigned and assigned[first.text].called == "c":
+        first = assigned[first.text]
+    entries = first.parts[1:] if first.called == "c" else (first,)
+    found = [_RATE.fullmatch(e.text) if e.kind is Kind.NAME else None for e in entries]
+    return [match[1] for match in found if match] if all(found) else []

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -14,12 +13,9 @@ from .draft import Draft, Quantity
 from .languages import MATLAB, R
 from .library import UNSET
 from .machine import TIME, Machine
-from .runs import Run
+from .runs import Run, returned_names
 from .symbols import Rank, Symbol, is_open
-from .tree import Code, Kind
 from .values import Array, Unreadable, Value, WrongSize, formula, known
-
-_RATE = re.compile(r"d[._]?(.+?)(?:[._]?dt)?")
 
 
 def traced(machine: Machine, run: Run) -> Draft:
@@ -33,7 +29,7 @@ def traced(machine: Machine, run: Run) -> Draft:
 class _Tracer:
     def __init__(self, machine: Machine, run: Run) -> None:
         self.machine, self.run, self.symbols = machine, run, machine.symbols
-        self.returned = _returned_names(run.function.code) if machine.language is R else []
+        self.returned = returned_names(run.function.code) if machine.language is R else []
         guess = f"no known solver is called, so the function at {run.place} is taken to give time derivatives"
         self.warnings = [guess] * run.is_guessed
 
@@ -116,12 +112,13 @@ class _Tracer:
                 return array
         if names := self.returned:
             variables = self.machine.script.variables.values()
-            is_listed = any(isinstance(v, Array) and v.names == names for v in variables)
-            if is_listed or {part.text for part in self.run.function.code.walk()} >= {*names}:
+            listed = [v for v in variables if isinstance(v, Array) and v.names == names]
+            if listed or {part.text for part in self.run.function.code.walk()} >= {*names}:
                 self.warnings.append(
                     f"the states are taken to be {', '.join(names)}, after their derivatives"
                 )
-                return Array.of([UNSET] * len(names), names)
+                is_start = self.run.is_guessed and len(listed) == 1
+                return listed[0] if is_start else Array.of([UNSET] * len(names), names)
         return Array.of([UNSET] * self.size())
 
     def number(self, value: Value) -> Node | None:
@@ -184,18 +181,3 @@ class _Tracer:
             ):
                 return number(0)
         return rate.subs(fixed)
-
-
-def _returned_names(function: Code) -> list[str]:
-    """N and P, if an R function ends in list(c(dN, dP))."""
-    lists = [part for part in function.walk() if part.called == "list" and part.parts[1:]]
-    if not lists:
-        return []
-    first = lists[-1].parts[1]
-    first = first.parts[0] if first.kind is Kind.NAMED else first
-    assigned = {p.parts[0].text: p.parts[1] for p in function.walk() if p.kind is Kind.ASSIGN}
-    if first.kind is Kind.NAME and first.text in assigned and assigned[first.text].called == "c":
-        first = assigned[first.text]
-    entries = first.parts[1:] if first.called == "c" else (first,)
-    found = [_RATE.fullmatch(e.text) if e.kind is Kind.NAME else None for e in entries]
-    return [match[1] for match in found if match] if all(found) else []
