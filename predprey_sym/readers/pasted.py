@@ -6,11 +6,11 @@ import re
 from collections.abc import Container
 
 from ..errors import InputError
-from ..language.syntax import ELEMENTARY
+from ..language.syntax import ELEMENTARY, GREEK_NAMES
 from ..language.tokens import NAME, error_at, plain_name
 from .elementary import HYPERBOLIC
 
-_FUNCTIONS = (*ELEMENTARY, *HYPERBOLIC, "ln", "log10", "log2", "left", "big", "bigl", "Big", "Bigl")
+_FUNCTIONS = (*ELEMENTARY, *HYPERBOLIC, "ln", "log10", "log2")
 _ENTRY = re.compile(rf"(?<!\w)({NAME})\[\s*(\d{{1,6}}(?:\s*,\s*\d{{1,6}})*)\s*\]")
 _ENTRY_RATE = re.compile(
     r"(?m)^[ \t]*(?:d(?P<state>[A-Za-z]\w{0,20}?)(?:_?dt)?|(?P<plain>[A-Za-z]\w{0,20})(?=\(\d+\)'))"
@@ -24,7 +24,8 @@ def with_entries(text: str, lists: Container[str] = (), latex: bool = False) -> 
 
     def named(found: re.Match[str]) -> str:
         word, index = found[1], re.sub(r"\s*,\s*", "_", found[2])
-        if word.lower() in _FUNCTIONS or plain_name(word) in lists:
+        is_command = text.endswith("\\", 0, found.start()) and word not in GREEK_NAMES
+        if word.lower() in _FUNCTIONS or plain_name(word) in lists or is_command:
             return found[0]
         return f"{word}_{{{index}}}" if latex else f"{plain_name(word)}_{index}"
 
@@ -41,23 +42,21 @@ def as_plain(text: str, lists: Container[str] = ()) -> str:
 
 def with_entry_rates(text: str) -> str:
     """A line `du[1] = ...` is the derivative of u[1]. Beside `du(1) = ...`, k(2) is an index too."""
-    if any(_is_rate(found, text) and found["open"] == "(" for found in _ENTRY_RATE.finditer(text)):
-        text = re.sub(
-            rf"(?<![\w.])({NAME})\(([1-9]\d*)\)",
-            lambda found: found[0] if found[1].lower() in _FUNCTIONS else f"{found[1]}[{found[2]}]",
-            text,
-        )
+    entries = set(re.findall(rf"(?<![\w.])({NAME})(?:\[|\((?!0))(\d+)[)\]]", text))
+
+    def is_rate(found: re.Match[str]) -> bool:
+        return (found["plain"] or found["state"], found["index"]) in entries
 
     def primed(found: re.Match[str]) -> str:
         state = found["plain"] or found["state"]
-        return f"{state}[{found['index']}]' =" if _is_rate(found, text) else found[0]
+        return f"{state}[{found['index']}]' =" if is_rate(found) else found[0]
 
-    return _ENTRY_RATE.sub(primed, text)
+    def squared(found: re.Match[str]) -> str:
+        return found[0] if found[1].lower() in _FUNCTIONS else f"{found[1]}[{found[2]}]"
 
-
-def _is_rate(found: re.Match[str], text: str) -> bool:
-    entry = rf"(?<![\w.]){found['state']}[(\[]{found['index']}[)\]]"
-    return bool(found["plain"] or re.search(entry, text))
+    is_round = any(is_rate(found) and found["open"] == "(" for found in _ENTRY_RATE.finditer(text))
+    text = _ENTRY_RATE.sub(primed, text)
+    return re.sub(rf"(?<![\w.])({NAME})\(([1-9]\d*)\)", squared, text) if is_round else text
 
 
 def lost_power(text: str, states: Container[str]) -> InputError | None:
@@ -68,7 +67,7 @@ def lost_power(text: str, states: Container[str]) -> InputError | None:
     return None
 
 
-def round_index(text: str, functions: Container[str], index: str = r"\d+") -> InputError | None:
+def round_index(text: str, functions: Container[str], index: str) -> InputError | None:
     """`k(1)` is an entry in MATLAB, and a product in a paper."""
     for found in re.finditer(rf"(?<![\w.])({NAME})\(\s*({index})\s*\)", text):
         if found[1].lower() not in _FUNCTIONS and plain_name(found[1]) not in functions:

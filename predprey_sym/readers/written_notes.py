@@ -22,7 +22,7 @@ from .assembly import assignment, checked_name, located
 
 UNSET, REAL = "is unset", "takes any sign"
 _NOTE = re.compile(
-    rf"(?m)^[ \t]*(?:#|%|<!--) predprey: (\w+)(?:=(\S+))? (?:({UNSET}|{REAL})|stands for (.+?))(?: -->)?[ \t]*$"
+    rf"[ \t]*(?:#|%|<!--) predprey: (\w+)(?:=(\S+))? (?:({UNSET}|{REAL})|stands for (.+?))(?: -->)?[ \t]*$"
 )
 
 
@@ -53,11 +53,12 @@ def _renamed(spec: Spec, names: dict[str, str]) -> Spec:
 def with_notes(document: Document, text: str) -> Document:
     spec, names = document.spec, dict[str, str]()
     numbers: dict[str, Node] = dict((*spec.values, *spec.start))
-    for found in _NOTE.finditer(text):
+    matches = ((line, _NOTE.match(row)) for line, row in enumerate(text.split("\n"), 1))
+    for line, found in ((line, found) for line, found in matches if found):
         key, given, fact, meaning = found.groups()
         if key not in (*spec.states, *spec.parameters):
             continue
-        with located(f"{document.source}:{text.count(chr(10), 0, found.start()) + 1}"):
+        with located(f"{document.source}:{line}"):
             if fact == REAL:
                 spec = replace(spec, real=spec.real | {key})
             elif not given and meaning:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from ...language.syntax import Node
 from .indexing import indices_of, numbered, open_entry
 from .languages import JULIA, MATLAB, PYTHON
 from .machine import Machine
@@ -12,8 +11,6 @@ from .symbols import Rank, is_open
 from .tree import COPIES, IMPORTED, IN_PLACE, LOCAL, OUTER, Code, Kind
 from .values import Array, Closure, Scope, Unknown, Unreadable, Value, WrongSize
 
-# Naming goes through a whole formula, so a large one counts as many steps.
-_SYMBOLS_A_STEP = 10
 _UNWRAPPING = ("float", "get", "unname", "as.numeric")
 
 
@@ -47,7 +44,7 @@ def declare(run: Machine, code: Code, scope: Scope) -> None:
 def assign(run: Machine, code: Code, scope: Scope) -> Value:
     target, source = code.parts
     value = run.attempt(source, scope)
-    run.steps += value.size // _SYMBOLS_A_STEP if isinstance(value, Node) else 0
+    run.charge(value)
     if code.text == IMPORTED:
         # An imported pi is no parameter.
         return run.variables.store(scope, target.text, value)

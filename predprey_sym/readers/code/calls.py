@@ -196,6 +196,7 @@ def _library_call(run: Machine, meaning: str, given: list[Value], named: Named) 
     is_float = run.language is PYTHON and re.search("float|double", str(named.get("dtype")))
     named = {key: value for key, value in named.items() if key != "dtype" or not is_float}
     result = library.apply(run.arrays, meaning, given, named)
+    run.charge(result if isinstance(result, Array) else None)
     if meaning == "array" and isinstance(result, Array) and not is_float:
         numbers = (run.symbols.with_values(x) if isinstance(x, Node) else x for x in result.entries)
         result.is_whole = all(map(is_integer, numbers))
@@ -219,6 +220,7 @@ def _spoil(
 ) -> None:
     """Take the value from all that an unknown call may change."""
     for holder in (*scope.chain(), run.globals) if _is_overwriting(word, code) else ():
+        run.steps += len(holder.variables)
         for key, value in list(holder.variables.items()):
             if not (
                 run.in_model

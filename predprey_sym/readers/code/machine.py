@@ -11,15 +11,17 @@ from contextlib import contextmanager
 from functools import partial
 
 from ...errors import InputError
+from ...language.syntax import Node
 from .arrays import Arrays
 from .languages import Language
 from .symbols import Symbols
 from .tree import Code, Kind
-from .values import Blueprint, Closure, Scope, Unknown, Unreadable, Value
+from .values import Array, Blueprint, Closure, Scope, Unknown, Unreadable, Value
 from .variables import Variables
 
 MOST_STEPS = 200_000
 MOST_CALLS_DEEP = 25
+_ENTRIES_A_STEP = 10
 TIME = Unknown(Unreadable("the equation depends on time itself; explicit time is not supported"))
 Named = dict[str, Value]
 
@@ -70,6 +72,17 @@ class Machine:
         except Unreadable as error:
             error.place = error.place or code.place
             raise
+
+    def charge(self, value: Value) -> None:
+        """Work on a large formula or array counts as many steps."""
+        size = (
+            value.cells.size
+            if isinstance(value, Array)
+            else value.size
+            if isinstance(value, Node)
+            else 0
+        )
+        self.steps += size // _ENTRIES_A_STEP
 
     def attempt(self, code: Code, scope: Scope) -> Value:
         """The value, or else an `Unknown`."""

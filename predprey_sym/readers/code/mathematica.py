@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -20,6 +21,7 @@ _RATE = re.compile(
     rf"|D\[\s*({_NAME})\[\s*({_NAME})\s*\]\s*,\s*\5\s*\]"
 )
 _TOKEN = re.compile(rf"(?P<number>(?:\d+\.?\d*|\.\d+)(?:\*\^[-+]?\d+)?)|(?P<name>{_NAME})|\S")
+_OPENING = re.compile(r"\s*\[")
 _SEPARATOR = r"[,;]|&&|/\.(?!\d)"
 # A line break ends a formula only if neither side of it asks for more.
 _BREAK = r"(?<=[^-+*/^=>\s])[ \t]*\n(?!\s*[-+*/^=−])"
@@ -35,7 +37,10 @@ _REFUSED_TEXT = {
 
 def is_mathematica(text: str) -> bool:
     return bool(
-        re.search(r"(?:['′]\s*\[\s*\w+\s*\]|\bD\[[^\n=]{1,80}\]|\]\[\w+\])\s*(?:=|\\\[Equal)", text)
+        re.search(
+            r"(?:['′]\s*\[\s*\w+\s*\]|\bD\[[^\n=]{1,80}\]|Derivative\[1\]\[\w+\]\[\w+\])\s*(?:=|\\\[Equal)",
+            text,
+        )
     )
 
 
@@ -124,7 +129,7 @@ class _Notebook:
         helpers, words = standard_helpers(()), list[str]()
         text = re.sub(rf"({_NAME})\s*\[\s*{self.time}\s*\]", self.untimed, text)
         for token in _TOKEN.finditer(text):
-            word, is_call = token[0], text[token.end() :].lstrip().startswith("[")
+            word, is_call = token[0], bool(_OPENING.match(text, token.end()))
             if token["name"] and is_call:
                 word = self.function(word, helpers, calling)
             elif token["name"]:
@@ -209,9 +214,10 @@ def _with_powers_of_e(node: Node) -> Node:
 
 def read_mathematica(text: str, source: str) -> Draft:
     text, notebook = _cleaned(text), _Notebook()
+    breaks = [found.start() for found in re.finditer("\n", text)]
 
     def place(offset: int) -> str:
-        return f"{source}:{text.count(chr(10), 0, offset) + 1}"
+        return f"{source}:{bisect_left(breaks, offset) + 1}"
 
     for pattern, cause in _REFUSED_TEXT.items():
         if found := re.search(pattern, text):
