@@ -79,6 +79,11 @@ def test_tanh():
     ) == pytest.approx(0, abs=1e-14)
 
 
+def test_tanh_of_a_large_state():
+    run = Model({x: -tanh(x)}, start={x: 1000}).simulate(10)
+    assert run.values[-1] == pytest.approx([990])
+
+
 def test_a_file_that_starts_a_state_below_zero(tmp_path):
     (tmp_path / "m.ode").write_text("par m=2\nw'=-1-m*w\ninit w=-3\ndone\n")
     assert [float(c) for c in rests(load(tmp_path / "m.ode").model)[0]] == [-0.5]

@@ -62,10 +62,15 @@ class Model(Typeset):
             "start": start,
         }
         tables: dict[str, Any] = {key: known.table(table) for key, table in given.items()}
-        for key, names in (("real", real), ("symbols", symbols)):
-            # Text that is no one name of the model is a row of letters.
-            is_letters = isinstance(names, str) and key == "real" and names not in re.findall(NAME, str(tables))  # fmt: skip
-            tables[key] = list(map(known.name, names if is_letters else listed(names)))
+        # Text is a row of letters, unless it is one of the model's names.
+        real = (
+            [*real] if isinstance(real, str) and real not in re.findall(NAME, str(tables)) else real
+        )
+        symbols = [*symbols] if isinstance(symbols, str) else symbols
+        tables |= {
+            "real": list(map(known.name, listed(real))),
+            "symbols": list(map(known.name, listed(symbols))),
+        }
         tables |= {} if assume is None else {"assume": known.node(assume)}
         document = ClaimFile("model", {}).document(tables)
         if "pi" not in document.spec.taken:

@@ -10,8 +10,9 @@ from ..language.syntax import Node, added, negated, number
 _FORMULAS = {
     "sinh": "(exp(u) - exp(-u))/2",
     "cosh": "(exp(u) + exp(-u))/2",
-    "tanh": "(exp(2*u) - 1)/(exp(2*u) + 1)",
-    "coth": "(exp(2*u) + 1)/(exp(2*u) - 1)",
+    # In these forms a large population does not overflow a float.
+    "tanh": "2/(1 + exp(-2*u)) - 1",
+    "coth": "2/(1 - exp(-2*u)) - 1",
     "sech": "2/(exp(u) + exp(-u))",
     "csch": "2/(exp(u) - exp(-u))",
 }

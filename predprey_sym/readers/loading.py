@@ -24,6 +24,7 @@ BUNDLED = Path(__file__).parent.parent / "papers"
 # An equation within so many lines of a system may be part of it.
 _NEAR = 12
 _CODE = (".r", ".m", ".py", ".jl", ".wl", ".xml", ".sbml")
+_SIGNS_OF_CODE = r"\b(?:def|function|lambda|begin|if|for|while|ODEProblem|sbml)\b|@|->|\\\(|[-+*/]=|\"{3}|'{3}|%\{|#="
 _SUFFIXES = (".toml", ".ode", *_CODE, *SUFFIXES)
 
 
@@ -66,10 +67,13 @@ def _is_claim_file(path: Path, text: str) -> bool:
     )
 
 
-def _is_pasted_mathematica(path: Path, text: str) -> bool:
-    """A manuscript that has systems of its own may quote some code."""
-    is_text = path.suffix.lower() != ".tex" and not _is_claim_file(path, text)
-    return is_text and is_mathematica(text) and not survey(read_source(path)).found
+def _is_code(path: Path, text: str) -> bool:
+    """A bare list of equations may have a script's suffix, and a manuscript may quote Mathematica."""
+    suffix = path.suffix.lower()
+    if suffix in _CODE and re.search(_SIGNS_OF_CODE, text):
+        return True
+    is_pasted = suffix != ".tex" and is_mathematica(text) and not _is_claim_file(path, text)
+    return (suffix in _CODE or is_pasted) and not survey(read_source(path)).found
 
 
 def _model_file(path: Path, shown: str, is_named: bool) -> list[Document]:
@@ -81,7 +85,7 @@ def _model_file(path: Path, shown: str, is_named: bool) -> list[Document]:
     with _explained_by(warnings):
         if suffix == ".ode":
             documents = [read_xppaut(text, shown)]
-        elif suffix in _CODE or _is_pasted_mathematica(path, text):
+        elif _is_code(path, text):
             from .code.reading import read_code
 
             documents = read_code(path, text, shown)

@@ -64,7 +64,9 @@ class Arrays:
     def sequence(self, value: Value) -> list[Value]:
         """What a loop, or an unpacking, goes through."""
         if is_open(known(value)):
-            raise Unreadable("the length of this is not known, so it cannot be unrolled")
+            raise Unreadable(
+                "the length of this is not known, so a loop over it cannot be unrolled"
+            )
         if not isinstance(value, Array):
             if isinstance(value, str) or self.language is PYTHON:
                 raise Unreadable("a list is needed here")

@@ -176,20 +176,23 @@ def call(run: Machine, code: Code, scope: Scope) -> Value:
     if run.language is MATLAB and not given and (script := run.beside(own.word)):
         with run.nested():
             return follow_file(run, script, scope)
-    if isinstance(called, Library) and head.kind is Kind.INDEX:
-        is_writing = run.in_model or own.word in OVERWRITING_ARRAYS or "out" in named
-    else:
-        is_writing = True
     passed = [*given, *named.values()]
-    _spoil(run, own.word, code, passed if is_writing else own.given, scope, unsure)
+    is_numpy = isinstance(called, Library) and head.kind is Kind.INDEX
+    is_writing = not is_numpy or run.in_model or own.word in OVERWRITING_ARRAYS or "out" in named
+    _spoil(run, code, passed if is_writing else own.given, scope, unsure)
     for closure in (value for value in passed if isinstance(value, Closure)):
         _spoil_outer_variables(run, closure, unsure)
-    symbol = run.symbols.of(called)
-    why = called.error if isinstance(called, Unknown) else symbol and symbol.failure
-    cause = _REFUSED.get(own.word, "is not a known function" + (f" ({why})" if why else ""))
-    error = Unreadable(f"'{own.word[:40]}' {cause}", code.place)
-    error.is_fatal = _is_overwriting(own.word, code)
-    raise error
+    raise _unknown_call(run, called, code, passed)
+
+
+def _unknown_call(run: Machine, called: Value, code: Code, given: list[Value]) -> Unreadable:
+    why = run.symbols.failure_of(called)
+    cause = _REFUSED.get(code.called, "is not a known function" + (f" ({why})" if why else ""))
+    if any(isinstance(x, Unknown) and x.error.cause == TIME.error.cause for x in given):
+        cause += "; explicit time is not supported either"
+    error = Unreadable(f"'{code.called[:40]}' {cause}", code.place)
+    error.is_fatal = _is_overwriting(code)
+    return error
 
 
 def _library_call(run: Machine, meaning: str, given: list[Value], named: Named) -> Value:
@@ -210,25 +213,21 @@ def _append(run: Machine, given: Sequence[Value]) -> None:
     run.variables.changing(items).cells = Array.of([*items.entries, given[1]]).cells
 
 
-def _is_overwriting(word: str, code: Code) -> bool:
+def _is_overwriting(code: Code) -> bool:
     """A MATLAB command of one word may be a script."""
-    return word in OVERWRITING or (code.text == BARE and len(code.parts) == 1)
+    return code.called in OVERWRITING or (code.text == BARE and len(code.parts) == 1)
 
 
-def _spoil(
-    run: Machine, word: str, code: Code, given: Sequence[Value], scope: Scope, why: Unreadable
-) -> None:
+def _spoil(run: Machine, code: Code, given: Sequence[Value], scope: Scope, why: Unreadable) -> None:
     """Take the value from all that an unknown call may change."""
-    for holder in (*scope.chain(), run.globals) if _is_overwriting(word, code) else ():
+    for holder in (
+        (*scope.chain(), run.globals) if _is_overwriting(code) and not run.in_model else ()
+    ):
         run.steps += len(holder.variables)
         for key, value in list(holder.variables.items()):
-            if not (
-                run.in_model
-                or isinstance(value, Closure | Library | Blueprint)
-                or key == "__name__"
-            ):
+            if not isinstance(value, Closure | Library | Blueprint) and key != "__name__":
                 run.variables.bind(holder, key, run.variables.failed(why), code.place)
-    if run.language.shares_arrays and (run.language is not JULIA or word.endswith("!")):
+    if run.language.shares_arrays and (run.language is not JULIA or code.called.endswith("!")):
         for value in given:
             run.variables.spoil(value, why, "p")
 

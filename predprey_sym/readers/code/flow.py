@@ -55,9 +55,7 @@ def _inner_scope(run: Machine, code: Code, scope: Scope) -> Value:
         unnamed = (
             [v for key, v in record.items() if not key] if isinstance(record, Array) else [record]
         )
-        for why in (
-            symbol.failure for v in unnamed if (symbol := run.symbols.of(v)) and symbol.failure
-        ):
+        for why in filter(None, map(run.symbols.failure_of, unnamed)):
             # Data that could not be read may hide any of the script's own numbers.
             for word in {part.text for part in code.parts[0].walk() if part.kind is Kind.NAME}:
                 if next(inner.holders(word), None) is run.script and isinstance(

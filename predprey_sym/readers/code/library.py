@@ -116,7 +116,7 @@ def _of_one(word: str, arrays: Arrays, value: Value, /) -> Value:
 
 
 def _related(relation: Function, arrays: Arrays, a: Value, b: Value, /) -> bool:
-    if any(isinstance(known(x), str) or x is None for x in (a, b)):
+    if any(isinstance(x, str) or x is None for x in (known(a), known(b))):
         if relation not in (operator.eq, operator.ne) or is_open(a) or is_open(b):
             raise Unreadable("this condition depends on a value that is not known")
         return bool(relation(a, b))

@@ -29,6 +29,7 @@ _FUNCTIONS = ("Exp", "Log", "Sqrt", "Log10", "Log2", "Sinh", "Cosh", "Tanh", "Co
 _PIECEWISE = ("If", "Which", "Abs", "UnitStep", "HeavisideTheta", "Boole", "Clip", "Ramp")
 _REFUSED_TEXT = {
     r"\bWhenEvent\b": "an event makes the solution jump; events and piecewise terms are not supported",
+    r"\w\s*(?:[-+*/]=|\+\+)": "a name that changes its value is not read; give it one value",
     r"/;": "a definition with a condition is piecewise, and piecewise terms are not supported",
     r"['′]{2}\s*\[": "this is a derivative of higher order; write it as a first-order system",
     r"(?<![\w.])[\d.]+e[-+]?\d": "in Mathematica this is a product with e; write 10^-3",
@@ -57,7 +58,7 @@ def _cleaned(text: str) -> str:
     text = re.sub(r"\\\[(\w+)\]", _letter, re.sub(r"(?m)^In\[\d+\]:=", "", text))
     text = re.sub(rf"Subscript\[\s*({_NAME})\s*,\s*(\d+)\s*\]", r"\1_\2", text)
     return re.sub(
-        r"\b(?!Derivative|Exp|Log|Sqrt)(\w+)(?:\[\[(\d+)\]\]|\[([1-9]\d*)\](?!\s*==))",
+        r"\b(?![A-Z][a-z]{2})(\w+)(?:\[\[(\d+)\]\]|\[([1-9]\d*)\](?!\s*==))",
         r"\1_\2\3",
         text,
     )
@@ -135,6 +136,11 @@ class _Notebook:
             elif token["name"]:
                 if word in ("I", "Infinity") and word not in self.rates:
                     raise InputError(f"in Mathematica, '{word}' is no real number")
+                stem, _, index = word.partition("_")
+                if index and any(formal for *_, formal in self.definitions.get(stem, ())):
+                    raise InputError(
+                        f"is {stem}[{index}] a call or a name? Write {stem}[{index}.0]"
+                    )
                 constants = {"E": "exp(1)", "Pi": "acos(-1)", "π": "acos(-1)", self.time: "t"}
                 own = spelled(word) if word in self.rates else constants.get(word, spelled(word))
                 word = formals.get(word, own)

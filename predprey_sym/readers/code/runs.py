@@ -91,8 +91,7 @@ def run_of(machine: Machine, word: str, given: list[Value], named: Named, place:
         # A function that is given by its name gets a flag before its parameters.
         extra = ["", *extra] if extra and word != "lsode" else extra
     if not isinstance(function, Closure):
-        symbol = machine.symbols.of(function)
-        why = function.error if isinstance(function, Unknown) else symbol and symbol.failure
+        why = machine.symbols.failure_of(function)
         cause = f"cannot be read ({why})" if why and why.place else "is not defined in this file"
         raise Unreadable(f"the function that '{word}' solves {cause}")
     run = Run(place, function, solver.model.split(), bound[solver.start], rest=extra)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from ...errors import InputError
 from ...language.syntax import Node, name
 from ...language.validation import constant_value
-from .values import Unreadable, Value, formula
+from .values import Unknown, Unreadable, Value, formula
 
 # The mark of a placeholder whose value is unknown, and which may therefore be an array.
 OPEN = "?"
@@ -60,6 +60,11 @@ class Symbols:
 
     def of(self, value: Value) -> Symbol | None:
         return self.table.get(value.text) if isinstance(value, Node) else None
+
+    def failure_of(self, value: Value) -> Unreadable | None:
+        """Why the script's value for this could not be followed."""
+        symbol = self.of(value)
+        return value.error if isinstance(value, Unknown) else symbol.failure if symbol else None
 
     def within(self, node: Node) -> Iterator[Symbol]:
         return (self.table[key] for key in node.names)
