@@ -20,7 +20,7 @@ from ..kernel.implications import Implication
 from ..kernel.judge import apart_from, may_fix_time
 from ..kernel.proofs import Choice, Closure
 from ..kernel.system import TIME, system_of
-from ..kernel.words import GLOBAL_WORDS
+from ..kernel.words import GLOBAL_WORDS, LIMITS
 from ..search.lemmas import (
     denying_limit,
     with_global_lemmas,
@@ -84,7 +84,7 @@ class Attempts:
     """A `quick` attempt suits candidates: it neither tries hard nor confirms by numerics."""
 
     quick: bool = False
-    # Whether a limit that simulation agrees with is worth a validated integration.
+    # Whether even then a limit that simulation agrees with is worth a validated integration.
     validates: bool = False
 
     def settle(self, case: Case, depth: int = 0) -> Closed | Broken | Open:
@@ -93,8 +93,12 @@ class Attempts:
         first = GLANCE if unwieldy else BRIEF
         if found := self._exactly(case, first):
             return found
+        follows_one = case.system.has_numbers and case.implication.whole.mentions(*LIMITS)
+        # With numbers, following the one solution is quicker than a theorem about them all.
+        if follows_one and not self.quick and (found := self._by_limit_sets(case)):
+            return found
         if has_global_parts(case):
-            case = with_global_lemmas(case, self.quick)
+            case = with_global_lemmas(case, self.quick, self.validates)
             if found := self._exactly(case, first):
                 return found
         exact, hard = case.lowered.counter.exact, not (self.quick or unwieldy) and depth < 2
@@ -102,11 +106,7 @@ class Attempts:
             return found
         if depth < _DEEPEST and (found := self._on_special_values(case, depth)):
             return found
-        if (
-            case.system.has_numbers
-            and case.implication.whole.mentions("limit")
-            and (found := self._by_limit_sets(case))
-        ):
+        if follows_one and self.quick and (found := self._by_limit_sets(case)):
             return found
         if depth == 0 and not self.quick and (broken := self._at_special_exponents(case)):
             return broken
@@ -193,10 +193,14 @@ class Attempts:
         if point is None:
             return None
         agrees = probe_at(case, point, experiment=True).holds(case.implication.conclusion)
-        if not agrees and (denied := denying_limit(case)):
-            return self.witness(denied, BRIEF)
+        if (
+            not agrees
+            and (denied := denying_limit(case))
+            and (found := self.witness(denied, BRIEF))
+        ):
+            return found
         validated = (
-            with_validated_limit(case) if (self.validates if agrees else not self.quick) else None
+            with_validated_limit(case) if not self.quick or (agrees and self.validates) else None
         )
         return self._exactly(validated, BRIEF) if validated else None
 
@@ -238,7 +242,7 @@ class Attempts:
         holds = probe_at(case, point, experiment=True).holds(implication.conclusion)
         values = values_at(case.system, point, implication.uses_start)
         # Where simulation cannot find a limit, a validated integration will not either.
-        hopeless = holds is None and implication.whole.mentions("limit")
+        hopeless = holds is None and implication.whole.mentions(*LIMITS)
         if holds or hopeless or any(x.number is None for x in values.values()):
             return holds
         if TIME in point and implication.whole.follows_solution and may_fix_time(implication):

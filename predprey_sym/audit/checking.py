@@ -13,7 +13,7 @@ from ..algebra.smt import logged_proofs
 from ..errors import Disagreement, InputError, OutOfReach
 from ..kernel.implications import is_existential
 from ..kernel.judge import PROVED, REFUTED, SUPPORTED, UNCHECKED, UNDECIDED, VACUOUS
-from ..kernel.words import GLOBAL_WORDS, ORBIT_PREDICATES
+from ..kernel.words import GLOBAL_WORDS, LIMITS, ORBIT_PREDICATES
 from ..language.records import Claim
 from ..language.syntax import Node
 from ..language.text import as_text
@@ -29,13 +29,14 @@ from .corrections.candidates import (
 )
 from .finding import Finding
 from .phrasing import constant_node
+from .progress import progress
 from .prover import Prover
 from .results import Outcome
 from .saved_proofs import proof_as_json
 from .shown_numbers import named_values
 from .witness_choice import clearest, generic
 from .witnesses import Witness
-from .written.lemmas import certificates, with_premises
+from .written.lemmas import certificates, grounds, with_premises
 
 _ADVICE = "Try fixing some parameters with 'values', or narrowing the claim with 'assume'."
 
@@ -196,7 +197,7 @@ def _stages(
         yield (
             outcome := replace(
                 outcome,
-                evidence=tuple(witness.remarks()),
+                evidence=(*witness.remarks(), *grounds(witness.case)),
                 observations=seen,
                 failure=witness.failure(),
             )
@@ -208,12 +209,14 @@ def _stages(
         yield (outcome := replace(outcome, border=border_of(finding.cases)))
     if not corrections:
         return
+    for sentence in progress(claim, finding) if finding.verdict in (SUPPORTED, UNDECIDED) else ():
+        yield (outcome := replace(outcome, reason=f"{outcome.reason} {sentence}"))
     if finding.verdict is REFUTED and (
         nearest := Corrector(claim, witness, off_thin_set).nearest()
     ):
         # The search skipped the numerical confirmation, which raises if it disagrees.
         confirmed = Prover(
-            claim.saying(nearest[0]), quick=nearest[0].mentions("limit"), validates=True
+            claim.saying(nearest[0]), quick=nearest[0].mentions(*LIMITS), validates=True
         ).decide()
         border = border_of(confirmed.cases)
         yield (

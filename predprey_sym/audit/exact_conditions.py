@@ -14,7 +14,7 @@ from ..algebra.shortening import shortened
 from ..errors import OutOfReach
 from ..kernel.cases import Case
 from ..kernel.implications import implications
-from ..kernel.words import ORBIT_PREDICATES
+from ..kernel.words import ORBIT_PREDICATES, PERSISTENCE
 from ..language.records import Claim
 from ..language.syntax import FALSE_NODE, Node, conjunction, disjunction
 from ..search.lyapunov import self_limiting
@@ -34,7 +34,7 @@ def _context(case: Case) -> Formula:
     return case.lowered.premise.maybe & case.off_border
 
 
-def _phrased(case: Case, formula: Formula, longest: int = _LARGEST) -> Node | None:
+def phrased(case: Case, formula: Formula, longest: int = _LARGEST) -> Node | None:
     context = _context(case)
     if any(isinstance(var, Deferred) for var in formula.vars):
         formula = written_out(formula)
@@ -90,7 +90,7 @@ def bounding_conditions(claim: Claim, node: Node, longest: int) -> tuple[Node | 
         for c, t in zip(cases, truths, strict=True)
     )
     found = _joined(
-        cases, [_phrased(c, t.surely, longest) for c, t in zip(cases, truths, strict=True)]
+        cases, [phrased(c, t.surely, longest) for c, t in zip(cases, truths, strict=True)]
     )
     return (found, None) if exact else (None, None if found == FALSE_NODE else found)
 
@@ -103,18 +103,18 @@ def likely_condition(claim: Claim, node: Node) -> Node | None:
     ):
         return None
     return _joined(
-        cases, [_phrased(case, _suggested(case, claim.spec.expand(node))) for case in cases]
+        cases, [phrased(case, _suggested(case, claim.spec.expand(node))) for case in cases]
     )
 
 
 def _suggested(case: Case, node: Node) -> Formula:
     if case.meaning().is_about_missing(node):
         return _truth(case, node).surely
-    if node.is_call("limit_cycle", "unique_limit_cycle"):
+    if node.is_call("limit_cycle", "unique_limit_cycle") and node.args:
         return case.sites[node.args[0].text].within.spectrum.repelling
     if node.is_call("globally_stable"):
         return _truth(case, node).maybe & case.sites[node.args[0].text].within.spectrum.stable
-    if node.is_call("persistent"):
+    if node.is_call(*PERSISTENCE):
         return _truth(case, node).maybe.mapped(
             lambda a: product_atom(map(Rat, a.factors), a.signs & ~ZERO)
         )
@@ -128,5 +128,5 @@ def sufficient_conditions(claim: Claim, node: Node) -> Iterator[Node]:
         with suppress(ZeroDivisionError, OutOfReach):
             site = cases[0].sites[node.args[0].text]
             condition = all_of(self_limiting(site))
-            if condition not in (TRUE, FALSE) and (phrased := _phrased(cases[0], condition)):
-                yield phrased
+            if condition not in (TRUE, FALSE) and (found := phrased(cases[0], condition)):
+                yield found

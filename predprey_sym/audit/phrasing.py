@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ..algebra import extensions, numbers
+from ..algebra.circular import Circular
 from ..algebra.complexes import Complex
 from ..algebra.extensions import Exp, Extension, Log, Pi, Power, Raised, Root
 from ..algebra.formula import FALSE, TRUE, Atom, Formula, Junction, atom
@@ -231,7 +232,8 @@ class Phrasing:
         if isinstance(var, Root):
             radicand = self.value(var.args[0])
             if var.index == 2 and radicand.op == "pow" and radicand.args[1] == number(2):
-                return self._magnitude(Rat(var.args[0].num.factors()[1][0][0]))
+                # Its sign at the sample need not be its sign everywhere.
+                return call("abs", radicand.args[0])
             return (
                 call("sqrt", radicand)
                 if var.index == 2
@@ -245,6 +247,8 @@ class Phrasing:
                     self.value(var.args[1]),
                 ),
             )
+        if isinstance(var, Circular):
+            return call(var.function, self.value(var.args[0]))
         if isinstance(var, Pi):
             return name("pi")
         raise OutOfReach("this quantity has no closed form")

@@ -8,12 +8,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..algebra import numbers
-from ..algebra.counting import critical_polynomials
+from ..algebra.counting import critical_polynomials, solution_points
 from ..algebra.extensions import extensions_of, root
 from ..algebra.formula import Formula, atom
 from ..algebra.points import Point, holds, value_at
 from ..algebra.poly import NONNEG, Rat, Var, rat
-from ..algebra.triangular import branches
+from ..algebra.relaxation import is_algebraic, relaxed
+from ..algebra.triangular import Branch, branches
 from ..errors import OutOfReach
 from ..kernel.local import local
 from ..kernel.sites import Site, feasible_sites
@@ -22,7 +23,7 @@ from ..language.records import Spec
 from ..language.syntax import Node, call, compare, conjunction, name, number
 from ..search.rest_points import branch_points, rest_points
 from .numerical import digits_of, holds_at, numbers_at, site_at
-from .records import Bifurcations, SpecialPoint, Stretch, Sweep, swept
+from .records import DIRECTIONS, Bifurcations, SpecialPoint, Stretch, Sweep, swept
 
 _SITE = "@"
 
@@ -34,6 +35,7 @@ def _kinds(parameter: Var) -> dict[str, Node]:
     return {
         "supercritical Hopf": conjunction([crossing, call("supercritical", label)]),
         "subcritical Hopf": conjunction([crossing, call("subcritical", label)]),
+        "Bautin": conjunction([call("hopf", label), call("bautin", label)]),
         "degenerate Hopf": crossing,
         "imaginary pair without crossing": conjunction(
             [call("hopf", label), Node("not", (crossing,))]
@@ -41,6 +43,8 @@ def _kinds(parameter: Var) -> dict[str, Node]:
         "imaginary pair": call("hopf", label),
         "Bogdanov-Takens": call("bogdanov_takens", label),
         "transcritical": branching,
+        "pitchfork": call("pitchfork", label, varied),
+        "cusp": call("cusp", label),
         "fold": conjunction([call("fold", label), Node("not", (branching,))]),
         "degenerate zero eigenvalue": compare(call("det", label), "==", number(0)),
     }
@@ -60,7 +64,20 @@ def _classified(site: Site, parameter: Var, point: Point) -> SpecialPoint:
         (kind for kind, statement in candidates if holds_at(site, statement, point)), "degenerate"
     )
     coordinates = tuple(digits_of(value_at(c, point)) for c in site.coordinates)
-    return SpecialPoint(kind, digits_of(point[parameter]), coordinates, frequency, coefficient)
+    sides = (call(word, name(_SITE), name(parameter.name)) for word in DIRECTIONS)
+    direction = next((s.text for s in sides if site.absent and holds_at(site, s, point)), None)
+    value = digits_of(point[parameter])
+    return SpecialPoint(kind, value, coordinates, frequency, coefficient, direction)
+
+
+def _solved(branch: Branch) -> tuple[list[Point], bool]:
+    """A value such as 3*sqrt(3) becomes one more unknown, so that a multiple root is not missed."""
+    if extensions_of(branch.condition.vars) and is_algebraic(branch.condition):
+        plain = relaxed(branch.condition, inequalities=False)
+        points = solution_points(plain, sorted({*plain.free, *branch.unknowns}))
+        if branch.unknowns and points is not None:
+            return points, True
+    return branch_points(branch)
 
 
 def _critical(site: Site, parameter: Var, within: Formula) -> tuple[list[Point], bool]:
@@ -69,7 +86,7 @@ def _critical(site: Site, parameter: Var, within: Formula) -> tuple[list[Point],
     unknowns, complete = (*site.unknowns, parameter), True
     tests = [test for test, _ in site.within.spectrum.edges]
     for branch in (b for test in tests for b in branches(site.condition & within & test, unknowns)):
-        points, whole = ([], True) if branch.family else branch_points(branch)
+        points, whole = ([], True) if branch.family else _solved(branch)
         complete &= whole
         for point in points:
             full = {var: value_at(branch.value(rat(var)), point) for var in unknowns}

@@ -46,6 +46,29 @@ class Persistent(Fact):
 
 
 @dataclass(frozen=True)
+class Absorbed(Fact):
+    """They are bounded, and one bounded set holds all their limit sets."""
+
+
+@dataclass(frozen=True)
+class Permanent(Fact):
+    """One compact set of positive states holds all their limit sets."""
+
+
+@dataclass(frozen=True)
+class NotPermanent(Fact):
+    pass
+
+
+@dataclass(frozen=True)
+class Eventually(Fact):
+    """They are bounded, and on each limit set `level` is continuous and has one of `signs`."""
+
+    level: Rat
+    signs: int
+
+
+@dataclass(frozen=True)
 class DiesOut(Fact):
     state: int
 
@@ -73,6 +96,11 @@ class NoLimitCycle(Fact):
 
 
 @dataclass(frozen=True)
+class Restless(Fact):
+    """One of them has no limit."""
+
+
+@dataclass(frozen=True)
 class NoCycleAround(Fact):
     point: Place
 
@@ -83,8 +111,20 @@ class CycleAround(Fact):
 
 
 @dataclass(frozen=True)
-class UniqueCycle(Fact):
+class CyclesAround(Fact):
+    """Distinct limit cycles in the domain, of any sign, surround `point` and have these periods."""
+
     point: Place
+    periods: tuple[Rat, ...]
+
+
+@dataclass(frozen=True)
+class FewCycles(Fact):
+    """At most `count` periodic orbits surround `point`. If `attracting`, the innermost attracts."""
+
+    point: Place
+    count: int
+    attracting: bool
 
 
 @dataclass(frozen=True)
@@ -123,6 +163,13 @@ class TendsTo(Fact):
     """The solution from the given start tends to `point`."""
 
     point: Place
+
+
+@dataclass(frozen=True)
+class Oscillates(Fact):
+    """Along the solution from the given start, this state has no limit."""
+
+    state: int
 
 
 @dataclass(frozen=True)

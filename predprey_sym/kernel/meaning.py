@@ -31,7 +31,7 @@ from ..algebra.formula import (
 from ..algebra.poly import NONNEG, Rat
 from ..errors import OutOfReach
 from ..language.arithmetic import Arithmetic, Undefined, Value, flattened
-from ..language.syntax import TRUE_NODE, Node, compare, name, negated
+from ..language.syntax import EXTREMES, TRUE_NODE, Node, compare, name, negated
 from ..language.validation import quoted
 from .facts import Fact, KeepsArea, NoSuchLimits
 from .local import Local, local
@@ -39,6 +39,7 @@ from .sites import Site
 from .system import System
 from .words import spoken_of, term_of, word_of
 from .words.flow import by_barrier, solution, stated_limits
+from .words.linearisation import in_any_order
 from .words.word import Piece, Predicate, either
 
 _TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -69,12 +70,22 @@ def _piecewise_terms(node: Node) -> Iterator[Node]:
             yield from _piecewise_terms(arg)
 
 
+def _is_unordered(node: Node) -> bool:
+    return bool((term := term_of(node.beneath_entrywise)) and term.unordered)
+
+
+def _needs_order(node: Node) -> bool:
+    """Whether the value depends on the order of a list that has none."""
+    parts = (arg for arg in node.args if not (node.is_call(*EXTREMES) and _is_unordered(arg)))
+    return _is_unordered(node) or any(map(_needs_order, parts))
+
+
 def _leaves(node: Node) -> list[Node]:
     joins = node.op in ("and", "or", "not")
     return [leaf for arg in node.args for leaf in _leaves(arg)] if joins else [node]
 
 
-def _turned(node: Node) -> list[Node]:
+def turned(node: Node) -> list[Node]:
     """A comparison as it stands, and with its sides exchanged."""
     return [node, compare(node.args[1], _TURNED.get(node.text, node.text), node.args[0])]
 
@@ -230,28 +241,37 @@ class Meaning(Arithmetic):
         self.needs.append(nonzero(base) | atom(exponent, NONNEG))
         self.valid.append(atom(base, NONNEG))
 
+    def needs_real(self, condition: Formula) -> None:
+        """Elsewhere the value is not known, but the statement still covers it."""
+        self.valid.append(condition)
+
     def _unequal(self, node: Node, wanted: bool) -> Truth:
         """Like any comparison, it is false of a limit that does not exist."""
         truth = self.truth(replace(node, text="=="), not wanted)
-        limits = (part for part in _piecewise_terms(node) if part.is_call("limit"))
+        limits = (part for part in _piecewise_terms(node) if part.is_call("limit", "period"))
         exist = Truth(
-            all_of(any_of(piece.guard for piece in self.pieces(part)) for part in limits), TRUE
+            all_of(any_of(p.guard & p.alone for p in self.pieces(part)) for part in limits), TRUE
         )
         return truth & exist if wanted else truth | ~exist
 
     def _comparison(self, node: Node, wanted: bool) -> Truth:
-        for form in _turned(node):
+        for form in turned(node):
             term = term_of(form.args[0])
             if term and term.counted and (counted := term.counted(self, form, wanted)):
                 return counted
         terms = list(dict.fromkeys(_piecewise_terms(node)))
         try:
-            return self._by_pieces(node, terms, wanted)
+            truth = self._by_pieces(node, terms, wanted)
         except OutOfReach as obstacle:
             if terms or not node.follows_solution:
                 raise
             self.obstacles.append(str(obstacle))
             return either(by_barrier(self, node), wanted)
+        for form in turned(node):
+            if (term := term_of(form.args[0])) and term.estimated:
+                more = either(term.estimated(self, form), wanted)
+                truth = Truth(truth.surely | more.surely, truth.maybe & more.maybe)
+        return truth
 
     def _by_pieces(self, node: Node, terms: list[Node], wanted: bool) -> Truth:
         true, false = [], []
@@ -274,7 +294,7 @@ class Meaning(Arithmetic):
             self.needs[earlier:] = [~guard | need for need in self.needs[earlier:]]
             if not terms and guard is TRUE:
                 return Truth.exactly(formula if wanted else ~formula)
-            true.append(guard & formula)
+            true.append(guard & formula & all_of(piece.alone for piece in pieces))
             false.append(guard & ~formula)
         sure, excluded = (true, false) if wanted else (false, true)
         return Truth(any_of(sure), ~any_of(excluded))
@@ -293,11 +313,14 @@ class Meaning(Arithmetic):
                 if any(entry.im for entry in flattened(self.value(side))):
                     raise OutOfReach(f"{quoted(side)} may not be real")
             return constant("=" in relation if a == b else relation[0] == ("<" if a < b else ">"))
-        for form in _turned(node):
+        for form in turned(node):
             term = term_of(form.args[0])
             if term and term.compared and (formula := term.compared(self, form)) is not None:
                 return formula
-        if any((term := term_of(part)) and term.unordered for part in node.walk()):
+        for form in turned(node):
+            if _is_unordered(form.args[0]) and not _needs_order(form.args[1]):
+                return in_any_order(self, form)
+        if _needs_order(node):
             raise OutOfReach(
                 "eigenvalues come in no order; compare the whole list with a list or a number"
             )

@@ -9,13 +9,13 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..kernel.words import FUNCTIONS
+from ..kernel.words import FUNCTIONS, functions_beside
 from ..language.parser import MOST_LEAVES, Scope, parse
 from ..language.syntax import Node, call, name
 from ..language.tokens import NAME, plain_name
 from ..language.validation import constant_value, quoted
 from .elementary import standard_helpers
-from .latex_formula import Context, parse_latex
+from .latex_formula import Context, latex_words, parse_latex
 from .latex_notation import looks_like_latex
 from .pasted import as_plain, round_index, with_entries
 
@@ -92,13 +92,34 @@ def inlined(node: Node, helpers: Mapping[str, tuple[tuple[str, ...], Node]]) -> 
 
 
 def read_formula(
-    text: str, scope: Scope, names: Collection[str], equilibria: Sequence[str] = ()
+    text: str,
+    scope: Scope,
+    names: Collection[str],
+    equilibria: Sequence[str] = (),
+    taken: Collection[str] = (),
 ) -> Node:
-    helpers = {**standard_helpers(scope.states), **scope.helpers}
-    scope = replace(scope, words=FUNCTIONS, helpers=helpers)
+    """Neither `names` nor `taken` are read as functions. Only the first may be typed whole in LaTeX."""
+    scope = replace(
+        scope,
+        helpers={**standard_helpers({*scope.states, *names, *taken}), **scope.helpers},
+        words=latex_words({*names, *taken})
+        if looks_like_latex(text)
+        else functions_beside({*names, *taken}),
+    )
+    try:
+        return _read(text, scope, names, equilibria)
+    except InputError as error:
+        for word in sorted(FUNCTIONS.difference(scope.words)) if not scope.equation else ():
+            if re.search(rf"\b{word}\s*\(", text):
+                note = f"'{word}' is a name of this model, and so no function; rename it to use the function"
+                raise InputError(f"{error}\n{note}") from None
+        raise
+
+
+def _read(text: str, scope: Scope, names: Collection[str], equilibria: Sequence[str]) -> Node:
     lists = () if scope.equation else {*names, *equilibria} - {*scope.states}
     if not looks_like_latex(text):
-        if scope.equation and (error := round_index(text, helpers, "1")):
+        if scope.equation and (error := round_index(text, scope.helpers, "1")):
             raise error
         return parse(as_plain(text, lists), scope)
     text = with_entries(text, lists, latex=True)

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...algebra.asymptotics import Infinite
-from ...algebra.formula import Formula, Truth
+from ...algebra.formula import TRUE, Formula, Truth
 from ...algebra.poly import Rat
 from ...language.arithmetic import Value
 from ...language.syntax import Node
@@ -26,6 +26,7 @@ class Topic(Enum):
     ORBITS = auto()
     ALL_SOLUTIONS = auto()
     FLOW = auto()
+    SENSITIVITY = auto()
     LOGIC = auto()
 
 
@@ -36,15 +37,18 @@ class Argument(Enum):
     EQUILIBRIA = "E0, E1, ..."
     PARAMETER = "k"
     QUANTITY = "V"
+    # A number, a list or a matrix, with no solution in it.
+    VARYING = "W"
     ALONG_SOLUTION = "x(t)"
     CONDITION = "A"
 
 
 class Piece(NamedTuple):
-    """A term has this value wherever `guard` holds."""
+    """A term has this value wherever `guard` holds; and no other, where `alone` holds too."""
 
     guard: Formula
     value: Rat | Infinite
+    alone: Formula = TRUE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +83,8 @@ class Term(Word):
     # Its own rule for a comparison that has it on the left, if it has one for that comparison.
     compared: Callable[[Meaning, Node], Formula | None] | None = None
     counted: Callable[[Meaning, Node, bool], Truth | None] | None = None
+    # What is known of such a comparison apart from its pieces.
+    estimated: Callable[[Meaning, Node], Truth] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,8 +96,9 @@ class Predicate(Word):
     bordered: bool = False
     # A weaker word that it implies, of the same equilibrium.
     implies: str | None = None
-    # The template of its denial; and, for a written proof, how it is decided.
+    # The template of its denial, and of that without its argument; for a written proof, how it is decided.
     denied: str | None = None
+    denied_alone: str | None = None
     criterion: str | None = None
 
 

@@ -8,12 +8,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 
 from ...errors import InputError, suggestion
 from ...language.parser import Scope
 from ...language.records import Spec
 from ...language.syntax import (
+    EXTREMES,
     Node,
     call,
     compare,
@@ -272,13 +273,13 @@ class Notation:
             for word in self.definitions
             if f"{word}(t)" in plain and word not in self.spec.states
         ]
-        scope = Scope(self.spec.states, self._functions(plain, line))
+        scope = Scope(self.spec.states, self._functions(plain, line), words=EXTREMES)
         node = parse_latex(plain, Context(scope, self.spec.taken, timed, keeps_marks=True))
         if "e" not in self.spec.taken:
             node = with_euler(node, self.spec.states, False)
         if any(
             part.op == "call"
-            and part.text not in ("exp", "log", "sqrt", "abs", "det", "trace", "rate")
+            and part.text not in ("exp", "log", "sqrt", "abs", *EXTREMES, "det", "trace", "rate")
             for part in node.walk()
         ):
             raise InputError("a function in it is not known")
@@ -322,17 +323,15 @@ class Notation:
             return compare(
                 self.value(members[0], line), "==", self.last_readable(members[1:], line)
             )
-        sides: list[list[str]] = [[members[0]]]
-        for relation, member in zip(relations, members[1:], strict=True):
-            sides += [[]] if relation in ORDERS else []
-            sides[-1].append(member)
-        nodes = [self._extremum(side, line) for side in sides]
+        nodes = [self._extremum(side, line) for side in formula.sides]
         signs_ = [r for r in relations if r in ORDERS]
         return conjunction(map(_ordered, nodes, signs_, nodes[1:]))
 
     def _extremum(self, side: list[str], line: int) -> tuple[str, list[Node]]:
         """The entries of a side that is a maximum or a minimum, with that word; otherwise its one value."""
-        if len(side) == 1 and (found := _EXTREMUM.fullmatch(side[0])):
+        found = _EXTREMUM.fullmatch(side[0]) if len(side) == 1 else None
+        # In min(a, b) + max(c, d), the last bracket does not close the first.
+        if found and min(accumulate((c == "(") - (c == ")") for c in f" {found[2]}")) == 0:
             return found[1], [self.value(text, line) for _, _, text in split_at(found[2], ",")]
         return "", [self.last_readable(side, line)]
 
