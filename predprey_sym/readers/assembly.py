@@ -184,7 +184,7 @@ def assignment(key: str, node: Node, spec: Spec, is_start: bool) -> tuple[str, N
 
 
 def lost_products(spec: Spec) -> tuple[str, ...]:
-    """Warnings about parameters such as `rx` or `x2`, which may have lost the sign of a product or a power."""
+    """Warnings about parameters such as `rx`, which may be a product that lost its sign."""
     everything = {*spec.states, *spec.parameters}
     warnings = []
     for word in spec.parameters:
@@ -206,12 +206,6 @@ def lost_products(spec: Spec) -> tuple[str, ...]:
                             f"'{word}' is read as one parameter; if it is a product, write {pair}",
                         )
                     )
-    for word in spec.parameters:
-        stem, digit = word[:-1], word[-1]
-        bases = [state for state in spec.states if stem.endswith(state)]
-        if digit in "23456789" and stem not in GREEK_NAMES and bases:
-            advice = f"if it is a power that was lost in copying, write {bases[0]}^{digit}"
-            warnings.append((word, f"'{word}' is read as one parameter; {advice}"))
     if any(
         part.op == "pow" and part.args[0] == name("e") and part.args[1].names
         for node in spec.equations

@@ -1,11 +1,12 @@
-"""Habits of programming languages, in a formula that was pasted from code."""
+"""What a formula brings along when it is pasted from code or from a PDF."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
 from ..errors import InputError
+from ..language.records import Spec
 from ..language.syntax import ELEMENTARY, GREEK_NAMES
 from ..language.tokens import NAME, error_at, plain_name
 from .elementary import HYPERBOLIC
@@ -59,12 +60,21 @@ def with_entry_rates(text: str) -> str:
     return re.sub(rf"(?<![\w.])({NAME})\(([1-9]\d*)\)", squared, text) if is_round else text
 
 
-def lost_power(text: str, states: Container[str]) -> InputError | None:
+def detached_power(text: str, states: Container[str]) -> InputError | None:
     for found in re.finditer(rf"(?:(?<![\w.])({NAME}) +|\) *)([2-9])(?![\w.])", text):
         if not found[1] or plain_name(found[1]) in states:
             cause = f"an operator is missing before '{found[2]}'; if it is a power that was lost in copying, write ^{found[2]}"
             return error_at(text, found.start(2), cause)
     return None
+
+
+def lost_powers(spec: Spec) -> Iterator[str]:
+    """Warnings about parameters such as `x2`, beside a state x."""
+    for word in spec.parameters:
+        stem, digit = word[:-1], word[-1]
+        bases = [state for state in spec.states if stem.endswith(state)]
+        if digit in "23456789" and stem not in GREEK_NAMES and bases:
+            yield f"'{word}' is read as one parameter; if it is a power that was lost in copying, write {bases[0]}^{digit}"
 
 
 def round_index(text: str, functions: Container[str], index: str) -> InputError | None:

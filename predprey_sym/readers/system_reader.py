@@ -17,7 +17,7 @@ from .elementary import standard_helpers
 from .formulas import has_bare_e, with_euler
 from .heads import Head, head_of
 from .latex_formula import Context, parse_latex
-from .pasted import lost_power, round_index, with_entries
+from .pasted import detached_power, lost_powers, round_index, with_entries
 from .system_prose import Surroundings
 
 
@@ -66,7 +66,7 @@ class SystemReader(Surroundings):
                     as_powers = parse_latex(text, replace(context, exponents=None))
                     self.labelled |= {*node.names} - {*as_powers.names}
             return node
-        if error := round_index(text, helpers, "[1-9][0-9]*") or lost_power(text, self.states):
+        if error := round_index(text, helpers, "[1-9][0-9]*") or detached_power(text, self.states):
             raise error
         return parse(text, replace(scope, states=[*scope.states, *self.timed]))
 
@@ -266,6 +266,7 @@ class SystemReader(Surroundings):
             for c in unread
         ][:10]
         spec = self.with_numbers(spec, numbers, clauses)
+        warnings += () if self.latex else lost_powers(spec)
         return Document(
             str(self.source.path),
             spec,
