@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -25,14 +25,15 @@ from .assembly import (
     lost_products,
     picking_condition,
 )
-from .formulas import derivative_of, read_formula, without_left_side
+from .elementary import standard_helpers
+from .formulas import derivative_of, inlined, read_formula, without_left_side
 from .toml_text import Key, key_lines, parse_toml
 
 FORMAT = 1
 MOST_CLAIMS = 5000
 _TOP = (
     "format", "title", "citation", "assume", "real", "symbols", "values", "start", "model", "define",
-    "equilibria", "example", "claim",
+    "equilibria", "example", "claim", "system", "free",
 )  # fmt: skip
 _CLAIM = (
     "id", "where", "says", "note", "unchecked", "assume", "example", "values", "start", "tolerance",
@@ -42,15 +43,21 @@ _CLAIM = (
 _ANY_NAME = FUNCTIONS | {*"".join(FUNCTIONS)}
 
 
-def read_claim_file(text: str, source: str) -> Document:
-    return ClaimFile(source, key_lines(text)).document(parse_toml(text, source))
+# Reads the file that a claim file names as its model, and takes the system with this number.
+ModelReader = Callable[[str, int | None], Document]
+
+
+def read_claim_file(text: str, source: str, read_model: ModelReader | None = None) -> Document:
+    return ClaimFile(source, key_lines(text), read_model).document(parse_toml(text, source))
 
 
 class ClaimFile:
     """Turns tables into a document. In place of a formula's text, a table may hold its syntax tree."""
 
-    def __init__(self, source: str, lines: dict[Key, int]) -> None:
-        self.source, self.lines = source, lines
+    def __init__(
+        self, source: str, lines: dict[Key, int], read_model: ModelReader | None = None
+    ) -> None:
+        self.source, self.lines, self.read_model = source, lines, read_model
         self.scope = Scope()
         self.names: frozenset[str] = frozenset()
         # Further names that the file is known to use, before it has all been read.
@@ -99,7 +106,7 @@ class ClaimFile:
 
     def formula(self, value: Any, scope: Scope | None = None, taken: Sequence[str] = ()) -> Node:
         if isinstance(value, Node):
-            return value
+            return inlined(value, {**standard_helpers(()), **self.scope.helpers})
         if isinstance(value, bool):
             return TRUE_NODE if value else FALSE_NODE
         if isinstance(value, list) and value:
@@ -119,6 +126,42 @@ class ClaimFile:
             if not isinstance(value, list) or not all(isinstance(entry, str) for entry in value):
                 raise InputError('expected a list of names, as in ["u", "v"]')
             return tuple(dict.fromkeys(map(checked_name, value)))
+
+    def named_model(self, top: dict[str, Any]) -> Document | None:
+        """The model of `model = "file"`, without the numbers that `free` lists."""
+        file, system = top.get("model"), top.get("system")
+        if not isinstance(file, str) or not self.read_model:
+            for key in {"system", "free"} & top.keys():
+                raise InputError(f"{self.place(key)}: '{key}' goes with model = \"file\"")
+            return None
+        if system is not None and (type(system) is not int or system < 1):
+            raise InputError(f"{self.place('system')}: expected a positive whole number")
+        with self.at("model"):
+            named = self.read_model(file, system)
+        spec = named.spec
+        known = (*spec.states, *spec.parameters)
+        free = known if top.get("free") is True else self.name_list(top, "free")
+        for word in {*free} - {*known}:
+            raise InputError(
+                f"{self.place('free')}: unknown name '{word}'{suggestion(word, known)}"
+            )
+        values, start = (tuple(p for p in t if p[0] not in free) for t in (spec.values, spec.start))
+        given = Example("given", spec.values, spec.start)
+        return replace(named, spec=replace(spec, values=values, start=start), examples=(given,))
+
+    def with_model(self, top: dict[str, Any], named: Spec) -> dict[str, Any]:
+        """The tables, as if the model, its abbreviations and its signs were typed into them."""
+        define = self.table(top.get("define", {}), "define")
+        for key in define:
+            if key.partition("(")[0].strip() in named.taken:
+                raise InputError(f"{self.place('define', key)}: the model has a '{key}' already")
+        return top | {
+            # A bare key such as dxdt would mean the derivative of x.
+            "model": {f"{x}'": rate for x, rate in zip(named.states, named.equations, strict=True)},
+            "define": {k: named.expand(v) for k, v in named.definitions if not derivative_of(k)}
+            | define,
+            "real": [*sorted(named.real), *self.name_list(top, "real")],
+        }
 
     def model(self, top: dict[str, Any]) -> Spec:
         if not top.get("model"):
@@ -242,8 +285,13 @@ class ClaimFile:
             raise InputError(
                 f"{self.place('format')}: this release reads format {FORMAT}, not {str(top['format'])[:20]!r}"
             )
-        spec = self.narrowed(self.model(top), top)
-        examples = {}
+        if named := self.named_model(top):
+            given = named.spec
+            spec = self.model(self.with_model(top, given))
+            spec = self.narrowed(spec.narrowed(values=given.values, start=given.start), top)
+        else:
+            spec = self.narrowed(self.model(top), top)
+        examples = {example.name: example for example in named.examples} if named else {}
         for key, value in self.table(top.get("example", {}), "example").items():
             table = self.table(value, "example", key, allowed=("values", "start"))
             examples[key] = Example(
@@ -273,7 +321,7 @@ class ClaimFile:
             citation,
             (*examples.values(),),
             (*claims.values(),),
-            lost_products(spec),
+            named.warnings if named else lost_products(spec),
             helpers=tuple((key, *helper) for key, helper in self.scope.helpers.items()),
         )
 
