@@ -43,12 +43,12 @@ def test_the_audit_of_the_five_papers_compiles(tmp_path):
     assert compiled(tmp_path / "audit.tex") <= 20
     ids = "|".join(sorted((re.escape(result.id) for result in five_papers()), reverse=True))
     text = re.sub(rf"(?m)^\f?({ids}) ", "", printed_text(tmp_path / "audit.tex"))
-    assert text.count("Proof.") > 109 and not LANGUAGE.findall(text)
+    assert text.count("Proof.") > 115 and not LANGUAGE.findall(text)
 
 
 def test_the_five_papers_fit_in_400_lines_with_every_refutation():
     lines = str(five_papers()).splitlines()
-    assert len(lines) <= 400 and lines[-1].split() == ["all", "175", "109", "6", "60"]
+    assert len(lines) <= 400 and lines[-1].split() == ["all", "175", "115", "60"]
     assert sum(line.startswith("refuted") for line in lines) == 60
     assert " ".join(lines).count("Witness:") >= 60
 

@@ -136,7 +136,7 @@ class Results(Typeset, list[Result]):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a report: .html, .tex or .md."""
-        save_audit(self._papers, Path(path))
+        save_audit(with_written_proofs(self._papers), Path(path))
 
     def smtlib(self) -> list[str]:
         """Each proof by z3, if the claims were checked with `proofs=True`."""

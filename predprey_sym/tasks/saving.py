@@ -10,7 +10,6 @@ from ..kernel.judge import REFUTED, SUPPORTED
 from ..report.audit import audit
 from ..report.blocks import Figure
 from ..report.files import save_report
-from .running import with_written_proofs
 from .workers import Pool, Task
 
 _MOST_FIGURES, _SECONDS = 100, 20
@@ -30,7 +29,8 @@ def _figures(papers: Sequence[Checked]) -> dict[Outcome, Figure]:
 
 
 def save_audit(papers: Sequence[Checked], path: Path) -> None:
-    suffix, papers = path.suffix.lower(), with_written_proofs(papers)
+    """With those proofs that have been written out."""
+    suffix = path.suffix.lower()
     figures = _figures(papers) if suffix == ".html" else {}
     title = (
         (papers[0].document.title or papers[0].document.source)
