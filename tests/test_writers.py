@@ -166,3 +166,7 @@ def test_the_command_writes_the_model_with_the_numbers_given(tmp_path):
     target.write_text("mine")
     assert command("analyze", source, "--code", "python", "-o", target).returncode == 2
     assert target.read_text() == "mine"
+
+
+def test_a_bare_decimal_point_does_not_touch_an_operator():
+    assert "2.0*x" in Model({"x": "1 - 2.*x"}).code("julia")

@@ -38,7 +38,7 @@ def as_plain(text: str, lists: Container[str] = ()) -> str:
     text = re.sub(rf"{_MODULE}pow\(", "power(", with_entries(text, lists))
     text = re.sub(rf"{_MODULE}(?=\w+\()", "", text)
     text = re.sub(rf"{_MODULE}(pi|e)\b", lambda m: "acos(-1)" if m[1] == "pi" else "exp(1)", text)
-    return re.sub(r"(?:(?<=[^\d.])|(?<=[A-Za-z_]\d))\.(?=[*/^])", "", text)
+    return re.sub(r"(?:(?<=[^\d.])|([A-Za-z_]\d{1,6}))\.(?=[*/^])", r"\1", text)
 
 
 def with_entry_rates(text: str) -> str:

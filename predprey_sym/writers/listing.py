@@ -83,6 +83,8 @@ class Listing:
                 return name(notation.pi)
             if part.op == "num":
                 digits = re.sub(r"^0+(?=\d)", "", part.text)
+                # Julia refuses 2.*x as ambiguous.
+                digits += "0" * digits.endswith(".")
                 is_long = digits.isdigit() and len(digits) > 9
                 return Node("num", text=digits + ".0" * is_long)
             args = list(map(spelled, part.args))

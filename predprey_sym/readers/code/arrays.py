@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,20 @@ def is_integer(value: Value) -> bool:
         digits = value.args[0] if value.op == "neg" else value
         return digits.op == "num" and digits.text.isdigit()
     return isinstance(value, int)
+
+
+def _recycled(cells: Any, shape: tuple[int, int]) -> Any:
+    """R does not broadcast: it repeats a vector down the columns of a matrix."""
+    if cells.size == 1 or cells.shape == shape:
+        return cells
+    # A matrix of one row or column may stand for the vector that R would have dropped it to.
+    if (
+        not cells.size
+        or shape[0] * shape[1] % cells.size
+        or (cells.ndim == 2 and 1 not in cells.shape)
+    ):
+        raise WrongSize("the sizes of these arrays do not match")
+    return np.resize(cells, shape[::-1]).T
 
 
 @dataclass
@@ -87,7 +102,10 @@ class Arrays:
                 raise Unreadable(
                     "a parameter with no value meets a vector here, so it may be a vector too; give it a value"
                 )
-        if self.language in (R, JULIA) and any(grid.ndim == 2 for grid in grids):
+        shapes = [grid.shape for grid in grids if grid.ndim == 2 and grid.size > 1]
+        if self.language is R and shapes:
+            grids = [_recycled(grid, shapes[0]) for grid in grids]
+        elif self.language in (R, JULIA) and any(grid.ndim == 2 for grid in grids):
             grids = [grid.reshape(-1, 1) if grid.ndim == 1 else grid for grid in grids]
         result = self.wrapped(mapped(function, *grids))
         if self.language is R and isinstance(result, Array):
@@ -123,9 +141,21 @@ class Arrays:
             raise Unreadable("an index below 1 is not supported")
         return position
 
+    def _without_negative(self, index: Value, length: int) -> Value:
+        """In R, x[-1] is all but the first entry."""
+        entries = self.flat(index)
+        if not entries or not all(isinstance(k, Node) or type(k) is int for k in entries):
+            return index
+        dropped = {-self.whole(entry, "index") for entry in entries}
+        kept = (k for k in range(1, length + 1) if k not in dropped)
+        return Array.of(kept) if min(dropped) > 0 else index
+
     def _selection(self, array: Array, indices: Sequence[Value]) -> Any:
         """The flat positions of the chosen entries, in the shape of the result."""
         grid = np.arange(array.cells.size).reshape(array.cells.shape)
+        lengths = (*grid.shape, 1) if indices[1:] else (grid.size,)
+        if self.language is R:
+            indices = list(map(self._without_negative, indices, cycle(lengths)))
         chosen = [self._position(array, index) for index in indices]
         if self.language is PYTHON:
             return grid[tuple(chosen)]
@@ -169,7 +199,8 @@ class Arrays:
         if self.language is PYTHON:
             # NumPy's own slices are views, as the script's would be.
             cells = array.cells[tuple(self._position(array, index) for index in indices)]
-            return Array(cells if array.is_numeric else cells.copy(), None, array.is_numeric)
+            cells = cells if array.is_numeric else cells.copy()
+            return Array(cells, None, array.is_numeric, array.is_whole)
         cells = array.cells.flatten()[found]
         # A slice in Julia may be a view, and a change to it would be lost.
         cells.flags.writeable = self.language is not JULIA

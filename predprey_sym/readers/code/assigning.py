@@ -78,7 +78,7 @@ def give(run: Machine, target: Code, value: Value, scope: Scope, how: str = "") 
         value = Unknown(Unreadable(f"'{word}' has several methods", target.place))
     try:
         if target is not root:
-            if (new := _changed(run, old, _path(target), value, scope)) is not old:
+            if (new := _changed(run, old, _path(target), value, scope, how)) is not old:
                 run.variables.store(home, word, new)
         elif how == IN_PLACE and isinstance(old, Array):
             _refill(run, old, value)
@@ -110,7 +110,9 @@ def _refill(run: Machine, array: Array, value: Value) -> None:
         run.arrays.put(array, [slice(None)], value)
 
 
-def _changed(run: Machine, whole: Value, path: list[Code], value: Value, scope: Scope) -> Array:
+def _changed(
+    run: Machine, whole: Value, path: list[Code], value: Value, scope: Scope, how: str
+) -> Array:
     """`whole`, with `value` at the end of the path."""
     if is_open(whole):
         raise Unreadable("an entry is changed of an array that is not known")
@@ -119,10 +121,16 @@ def _changed(run: Machine, whole: Value, path: list[Code], value: Value, scope: 
     step, *rest = path
     indices = indices_of(run, array, step.parts[1:], scope) or [slice(None)]
     key = indices[0] if isinstance(indices[0], str) else ""
+    is_new = key and key not in (array.names or ())
+    if how == IN_PLACE and not (rest or is_new):
+        found = run.arrays.selection(array, indices)
+        # Another variable may hold the array that this entry holds.
+        if not found.ndim and isinstance(held := array.cells.flat[found], Array):
+            _refill(run, held, value)
+            value = held
     if rest:
-        is_new = key and key not in (array.names or ())
         value = _changed(
-            run, None if is_new else run.arrays.get(array, indices), rest, value, scope
+            run, None if is_new else run.arrays.get(array, indices), rest, value, scope, how
         )
     elif key:
         value = run.variables.with_parameters(value, key, step.place)

@@ -96,7 +96,7 @@ def blueprint(run: Machine, code: Code, scope: Scope) -> Blueprint:
     members = [
         replace(v, scope=scope) if isinstance(v, Closure) else v for v in own.variables.values()
     ]
-    made = Blueprint(Array.of(members, [*own.variables], is_numeric=False))
+    made = Blueprint(Array.of(members, [*own.variables], is_numeric=False), code.parts[0], scope)
     run.classes |= {member.code: made for member in members if isinstance(member, Closure)}
     return made
 
@@ -111,11 +111,24 @@ def instance(run: Machine, kind: Blueprint, given: list[Value], named: Named) ->
         outputs(run, members["__init__"], given, named)
     else:
         fields = [key for key, member in members.items() if not isinstance(member, Closure)]
-        for key, value in (*zip(fields, given, strict=False), *named.items()):
+        values = dict(zip(fields, given, strict=False)) | named
+        for key, value in (
+            _with_defaults(run, kind, values) if run.language is JULIA else values
+        ).items():
             run.arrays.put(made, [key], value)
         if "__post_init__" in members:
             outputs(run, members["__post_init__"], [], {})
     return made
+
+
+def _with_defaults(run: Machine, kind: Blueprint, values: Named) -> Named:
+    """The default of a field of a Julia struct is computed from the fields that are given."""
+    own = Scope(kind.scope, is_function=True)
+    for target, source in (member.parts for member in kind.body.parts):
+        if target.kind is Kind.NAME:
+            value = values[target.text] if target.text in values else run.attempt(source, own)
+            run.variables.bind(own, target.text, value, target.place)
+    return values | own.variables
 
 
 def _arguments(run: Machine, parts: Sequence[Code], scope: Scope) -> tuple[list[Value], Named]:
@@ -171,7 +184,9 @@ def call(run: Machine, code: Code, scope: Scope) -> Value:
         return run.variables.failed(Unreadable(f"'{own.word}' gives no number", code.place))
     if own.meaning == "append":
         return _append(run, given)
-    if own.meaning and "out" not in named:
+    if own.meaning == "update" and given and _is_dict(given[0]) and all(map(_is_dict, given[1:])):
+        return _update(run, given, named)
+    if own.meaning in library.FUNCTIONS and "out" not in named:
         return _library_call(run, own.meaning, given, named)
     if run.language is MATLAB and not given and (script := run.beside(own.word)):
         with run.nested():
@@ -200,8 +215,14 @@ def _library_call(run: Machine, meaning: str, given: list[Value], named: Named) 
     named = {key: value for key, value in named.items() if key != "dtype" or not is_float}
     result = library.apply(run.arrays, meaning, given, named)
     run.charge(result if isinstance(result, Array) else None)
-    if meaning == "array" and isinstance(result, Array) and not is_float:
-        numbers = (run.symbols.with_values(x) if isinstance(x, Node) else x for x in result.entries)
+    if run.language is not PYTHON or not isinstance(result, Array) or is_float:
+        return result
+    source = given[0] if given and isinstance(given[0], Array) else None
+    if meaning in ("array", "asarray", "zeros_like", "similar") and source and source.is_numeric:
+        result.is_whole = source.is_whole
+    elif meaning in ("array", "asarray", "zeros_like", "similar", "full"):
+        entries = run.arrays.flat(source if source and meaning != "full" else result)
+        numbers = (run.symbols.with_values(x) if isinstance(x, Node) else x for x in entries)
         result.is_whole = all(map(is_integer, numbers))
     return result
 
@@ -211,6 +232,19 @@ def _append(run: Machine, given: Sequence[Value]) -> None:
     if not isinstance(items, Array) or items.names or (run.language is PYTHON and items.is_numeric):
         raise Unreadable("'append' is read only for a list and one entry")
     run.variables.changing(items).cells = Array.of([*items.entries, given[1]]).cells
+
+
+def _is_dict(value: Value) -> bool:
+    return (
+        isinstance(value, Array) and (bool(value.names) or not value.cells.size) and not value.doubt
+    )
+
+
+def _update(run: Machine, given: Sequence[Array], named: Named) -> None:
+    record, *others = given
+    for key, value in (*(item for other in others for item in other.items()), *named.items()):
+        value = run.variables.with_parameters(value, key, run.place)
+        run.arrays.put(run.variables.changing(record), [key], value)
 
 
 def _is_overwriting(code: Code) -> bool:
@@ -262,7 +296,8 @@ def _frame(run: Machine, called: Closure, given: list[Value], named: Named) -> S
     """The variables with which a call starts. A function that is given the time is the model's."""
     scope, place = Scope(called.scope, is_function=True), called.code.place
     is_model = any(value is TIME for value in (*given, *named.values()))
-    given, named = [*called.given, *given], dict(named)
+    given, named = [*called.given, *given], called.named | named
+    late: list[Code] = []
     if run.language is MATLAB:
         scope.variables["nargin"] = len(given)
     for formal in called.code.parts[:-1]:
@@ -276,6 +311,9 @@ def _frame(run: Machine, called: Closure, given: list[Value], named: Named) -> S
             continue
         if not is_default:
             value = named.pop(word) if word in named else given.pop(0)
+        elif formal.kind is Kind.NAMED and run.language is R:
+            late.append(formal)
+            continue
         elif formal.kind is Kind.NAMED:
             value = (
                 called.defaults[word]
@@ -295,4 +333,27 @@ def _frame(run: Machine, called: Closure, given: list[Value], named: Named) -> S
             run.variables.rename(value, word)
     if given or named:
         raise Unreadable(f"the function at {place} does not take these arguments")
+    _give_late_defaults(run, called, late, scope, is_model)
     return scope
+
+
+def _give_late_defaults(
+    run: Machine, called: Closure, formals: list[Code], scope: Scope, is_model: bool
+) -> None:
+    """R computes a default when it is first used, so it sees the later arguments, and the body's variables."""
+    body = list(called.code.walk()) if formals else []
+    run.steps += len(body) // 100
+    changed = {part.parts[0].root.text for part in body if part.kind is Kind.ASSIGN}
+    uses = {f: {part.text for part in f.walk() if part.kind is Kind.NAME} for f in formals}
+    while uses:
+        run.steps += len(uses)
+        waiting = {formal.text for formal in uses}
+        formal = min(uses, key=lambda f: bool(uses[f] & waiting))
+        if uses.pop(formal) & (waiting | changed):
+            cause = f"the default of '{formal.text[:40]}' depends on when it is first used"
+            value = run.variables.failed(Unreadable(cause, formal.place))
+        else:
+            value = run.attempt(formal.parts[0], scope)
+        value = run.variables.bind(scope, formal.text, value, called.code.place)
+        if is_model:
+            run.variables.rename(value, formal.text)

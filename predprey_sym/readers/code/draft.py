@@ -76,9 +76,15 @@ class Draft:
             yield key, word
 
 
+def _letter(sign: str) -> str:
+    """Julia's tutorials name their states by pictures of animals."""
+    is_picture = unicodedata.category(sign) == "So"
+    return unicodedata.name(sign, "_").lower() if is_picture else GREEK.get(sign, sign)
+
+
 def spelled(word: str) -> str:
     """A name of the statement language for a name in code."""
-    letters = "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKD", word[:80]))
+    letters = "".join(map(_letter, unicodedata.normalize("NFKD", word[:80])))[:80]
     plain = re.sub(
         r"[^A-Za-z0-9_]",
         "_",

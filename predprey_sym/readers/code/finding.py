@@ -13,10 +13,10 @@ from .flow import MEANINGS
 from .languages import JULIA, MATLAB, OTHER_OPTIONS, OTHER_SOLVERS, Language
 from .library import UNSET
 from .machine import Machine, Named
-from .runs import Run, guessed_run, run_of, unset_arguments
+from .runs import Run, completed_option, guessed_run, run_of, unset_arguments
 from .tracing import traced
 from .tree import Code, Kind
-from .values import Closure, Unknown, Unreadable, Value
+from .values import Array, Closure, Unknown, Unreadable, Value
 
 # Later calls of a solver are nearly always the same model with other numbers.
 MOST_RUNS = 40
@@ -36,7 +36,8 @@ def refuse_events(language: Language, code: Code) -> Code:
             keys = tuple(key for key in part.parts[0].parts[1:] if key.text in ("Events", "Mass"))
         for key in (key for key in keys if key.kind in (Kind.NAMED, Kind.TEXT)):
             is_off = key.parts and key.parts[0].text == "nothing"
-            if (cause := OTHER_OPTIONS.get(key.text.lower())) and not is_off:
+            word = completed_option(key.text.lower()) if language is MATLAB else key.text
+            if (cause := OTHER_OPTIONS.get(word)) and not is_off:
                 raise InputError(f"{key.place}: {cause}")
     return code
 
@@ -94,23 +95,32 @@ class Finder:
     def solver_called(self, word: str, given: list[Value], named: Named, place: str) -> Value:
         solution = Unknown(Unreadable("it comes from a solution", place), is_constant=True)
         if word in self.language.runners:
-            # Julia makes a problem first. What counts are the numbers at the time when it is solved.
-            if not given or not isinstance(problem := given[0], Run):
-                return solution
-            start, parameters = named.get("u0", problem.start), named.get("p", problem.parameters)
-            run = replace(problem, start=start, parameters=parameters)
-            if word == "remake":
-                return run
-            self.found.pop(problem, None)
-            self.record(run)
-            return solution
+            return self.runner_called(word, given, named, place) or solution
         try:
             run = run_of(self.machine, word, given, named, place)
         except Unreadable as error:
             self.found[place] = InputError(f"{error.place or place}: {error.cause}")
             return solution
         self.record(run)
-        return run if self.language.runners else solution
+        fields = {"made": run, "f": run.function, "u0": run.start, "p": run.parameters}
+        return Array.of(fields.values(), [*fields], False) if self.language.runners else solution
+
+    def runner_called(
+        self, word: str, given: list[Value], named: Named, place: str
+    ) -> Array | None:
+        """Julia makes a problem first. What counts is what it holds at the time when it is solved."""
+        fields = dict(given[0].items()) if given and isinstance(given[0], Array) else {}
+        if not isinstance(made := fields.get("made"), Run):
+            return None
+        fields |= named
+        if word == "remake":
+            return Array.of(fields.values(), [*fields], False)
+        self.found.pop(made, None)
+        try:
+            self.record(run_of(self.machine, "ODEProblem", [], fields, made.place))
+        except Unreadable as error:
+            self.found[place] = InputError(f"{error.place or place}: {error.cause}")
+        return None
 
     def record(self, run: Run) -> None:
         if len(self.found) < MOST_RUNS:

@@ -19,6 +19,7 @@ from .values import Array, Library, Scope, Unreadable, Value, known
 
 # Outside the model, a longer loop draws or simulates, and is not unrolled to its end.
 _STEPS_OF_A_LOOP = 5_000
+_TERMS = ("+", "-", "*", "/", "@", "matrix /")
 
 
 @lru_cache(maxsize=1024)
@@ -29,11 +30,26 @@ def _number(digits: str) -> Node:
         raise Unreadable(str(error).partition("\n")[0]) from None
 
 
+def _is_lost(run: Machine, block: Code, k: int) -> bool:
+    """Whether a statement is a term that a line break has cut from its equation."""
+    before, first = block.parts[k - 1 : k + 1]
+    while first.called in _TERMS and first.parts[0].kind is Kind.LIBRARY and first.parts[2:]:
+        first = first.parts[1]
+    if first.called not in ("negative", "float") or first.parts[0].kind is not Kind.LIBRARY:
+        return False
+    if run.language in (MATLAB, PYTHON) or k < len(block.parts) - 1:
+        return True
+    # The last statement is the block's value, unless the derivatives are written in place.
+    return run.language is JULIA and before.kind is Kind.ASSIGN and bool(before.parts[0].parts)
+
+
 def _block(run: Machine, code: Code, scope: Scope) -> Value:
     value = None
-    for part in code.parts:
+    for k, part in enumerate(code.parts):
         if part.kind is Kind.FUNCTION and run.language is MATLAB:
             continue
+        if run.in_model and k and _is_lost(run, code, k):
+            run.lost[part.place] = None
         try:
             value = run.evaluate(part, scope)
         except Unreadable as error:
@@ -169,7 +185,7 @@ def _loop(run: Machine, code: Code, scope: Scope) -> Value:
 
 
 MEANINGS: dict[Kind, Callable[[Machine, Code, Scope], Value]] = {
-    Kind.NUMBER: lambda run, code, scope: _number(code.text),
+    Kind.NUMBER: lambda run, code, scope: replace(_number(code.text)),
     Kind.TEXT: lambda run, code, scope: code.text,
     Kind.LIBRARY: lambda run, code, scope: library.CONSTANTS.get(
         code.text, Library(code.text, code.text * (code.text in library.FUNCTIONS))

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..elementary import OF_ONE_ARGUMENT
 from .sitter import Converter, parts_of, syntax_tree, text_of, tokens_of
 from .tree import COLLECT, IN_PLACE, LOCAL, WHILE, At, Code, Kind, Operator, by_precedence, infix
 
@@ -60,12 +61,19 @@ _PLAIN_MACROS = (
 _OPERATIONS = tuple(
     f"{kind}_expression" for kind in ("binary", "range", "unary", "juxtaposition", "adjoint")
 )
+# The grammar does not know (1 - x)y or u[1]u[2], so a sign that it does know is put in.
+_TOUCHING = "⊛"
+_AFTER_BRACKET = re.compile(
+    r"""("[^"\n]*"|#.*)|[)\]](?=[^\W\d])(?!(?:end|do|where|for|in|isa|if|else|elseif|begin|return)\b)"""
+)
+_FORMALS = ("argument_list", "identifier", "tuple_expression", "open_tuple", "typed_expression")
 _TYPES = re.compile(r"Float\d+|eltype\(.*\)")
 
 
 def parse_julia(text: str, source: str) -> Code:
     reader = _Julia(source)
     reader.has_own_sa = bool(re.search(r"\bSA\s*[=,)]", text))
+    text = _AFTER_BRACKET.sub(lambda found: found[1] or found[0] + _TOUCHING, text)
     return reader.code(syntax_tree(text, source, "Julia"))
 
 
@@ -79,6 +87,8 @@ class _Julia(Converter):
         return bool(_TYPES.fullmatch(word)) or (word == "SA" and not self.has_own_sa)
 
     def operator(self, sign: str) -> Operator:
+        if sign == _TOUCHING:
+            return _COEFFICIENT._replace(word=self.operator("*").word)
         plain = sign.removeprefix(".")
         if plain not in _DOTTED:
             return _DOTTED["other"]._replace(word=sign)
@@ -110,7 +120,7 @@ class _Julia(Converter):
                 chain, follows = [], False
             if not sign:
                 chain += [
-                    *[_COEFFICIENT._replace(word=self.operator("*").word)] * follows,
+                    *[self.operator(_TOUCHING)] * follows,
                     self.code(token),
                 ]
             elif sign == "'":
@@ -169,11 +179,13 @@ class _Julia(Converter):
             case "index_expression" if parts[1].type == "vector_expression":
                 return at(Kind.INDEX, *self.each([parts[0], *parts_of(parts[1])]))
             case "call_expression" | "broadcast_call_expression" if len(parts) == 2:
-                return at(Kind.CALL, self.code(parts[0]), *self.arguments(parts[1]))
+                given = list(self.arguments(parts[1]))
+                is_plain = node.type == "call_expression" and not self.is_dotted
+                if is_plain and text_of(parts[0]) in OF_ONE_ARGUMENT and len(given) == 1:
+                    given = [at.call("no matrix", *given)]
+                return at(Kind.CALL, self.code(parts[0]), *given)
             case "call_expression" if parts[-1].type == "do_clause":
-                return at.opaque(
-                    "a 'do' block is not read", at.block(self.each(parts_of(parts[-1])))
-                )
+                return self.do_block(at, parts[-1])
             case "ternary_expression":
                 return at(Kind.IF, *self.each(parts))
             case "arrow_function_expression":
@@ -202,6 +214,17 @@ class _Julia(Converter):
                 elif is_keyword and code.kind is Kind.SPREAD:
                     code = self.at(token)(Kind.SPREAD, *code.parts, text="**")
                 yield code
+
+    def do_block(self, at: At, clause: Any) -> Code:
+        """Its arguments, on the line of the `do`, hide the script's variables."""
+        cause, parts = "a 'do' block is not read", parts_of(clause)
+        heads = (p for p in parts if p.start_point[0] == clause.start_point[0])
+        formals = self.each(p for p in heads if p.type in _FORMALS)
+        names = [n for formal in formals for n in formal.walk() if n.kind is Kind.NAME]
+        unknown = (at(Kind.ASSIGN, word, at.opaque(cause)) for word in names)
+        body = self.each(p for p in parts if p.type not in _FORMALS)
+        own = at(Kind.GLOBAL, *names, text=LOCAL)
+        return at.opaque(cause, at(Kind.SCOPE, at.block([own, *unknown, *body])))
 
     def formals(self, node: Any) -> list[Code]:
         return list(map(_as_target, self.arguments(node)))

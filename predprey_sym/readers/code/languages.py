@@ -68,8 +68,8 @@ PYTHON = Language(
         **dict.fromkeys(("np", "numpy", "math", "scipy", "integrate"), "module"),
     },
     functions=_functions(
-        """square array asarray copy deepcopy=copy float float64=float int len range arange=range zip enumerate append
-        list=as.list tuple=as.list tolist=as.list dict SimpleNamespace=dict get values zeros ones full zeros_like
+        """square array asarray copy deepcopy float float64=float int len range arange=range zip enumerate append
+        list=as.list tuple=as.list tolist=as.list dict SimpleNamespace=dict get values items update partial zeros ones full zeros_like
         empty=zeros empty_like=similar eye identity=eye diag pow=^ power=^ matmul=@ dot=@ multiply=* divide=/ T='
         transpose=' shape size reshape flatten ravel concatenate hstack=concatenate"""
     ),
@@ -107,7 +107,7 @@ JULIA = Language(
     signatures=(JULIA_IN_PLACE, _JULIA_OUT_OF_PLACE),
     constants={"pi": "pi", "π": "pi", "ℯ": "euler", "NaN": "unset", "nothing": "nothing", "true": "true", "false": "false"},
     functions=_functions(
-        """coth sech csch abs2 float Float64=float transpose=' dot=inner mod=% copy deepcopy=copy collect=copy vec=flatten
+        """coth sech csch abs2 float Float64=float transpose=' dot=inner mod=% copy deepcopy collect=copy vec=flatten
         zeros ones fill zero=zeros_like similar size length=numel reshape eachindex=seq_along zip enumerate push!=append
         Dict=pairs vcat=rows SVector=c MVector=c LVector=c ComponentArray=c ComponentVector=c ODEFunction=first"""
     ),

@@ -6,6 +6,7 @@ import inspect
 import math
 import operator
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, lru_cache, partial, reduce
 from typing import Any
 
@@ -20,6 +21,7 @@ from .languages import JULIA, MATLAB, OTHER_OPTIONS, PYTHON, Language, R
 from .symbols import is_open
 from .values import (
     Array,
+    Closure,
     Library,
     Unknown,
     Unreadable,
@@ -209,8 +211,20 @@ def _vector(arrays: Arrays, value: Value) -> list[Value]:
     return arrays.flat(value)
 
 
-FUNCTIONS["sum"] = lambda arrays, value, /: _total("+", _vector(arrays, value))
-FUNCTIONS["prod"] = lambda arrays, value, /: _total("*", _vector(arrays, value))
+def _over_all(sign: str, arrays: Arrays, value: Value, /, *others: Value) -> Value:
+    if others and arrays.language is not R:
+        raise Unreadable("a sum or a product is read with one argument")
+    return _total(sign, [entry for part in (value, *others) for entry in _vector(arrays, part)])
+
+
+FUNCTIONS["sum"], FUNCTIONS["prod"] = partial(_over_all, "+"), partial(_over_all, "*")
+
+
+@_known_as("no matrix")
+def _no_matrix(arrays: Arrays, value: Value, /) -> Value:
+    if isinstance(value, Array) and value.cells.ndim == 2:
+        raise Unreadable("without a dot this is a function of the whole matrix, which is not read")
+    return value
 
 
 @_known_as("inner")
@@ -262,8 +276,12 @@ def _record(arrays: Arrays, /, *entries: Value, **named: Value) -> Array:
 
 @_known_as("dict")
 def _dict(arrays: Arrays, base: Value = None, /, **named: Value) -> Value:
-    if base is not None and not (isinstance(known(base), Array) and base.names):
+    if base is not None and not (
+        isinstance(known(base), Array) and (base.names or not base.entries)
+    ):
         raise Unreadable("a dict is read only from names and values")
+    if base and base.doubt:
+        raise Unreadable(base.doubt.cause, base.doubt.place)
     return _record(arrays, **(dict(base.items()) if base else {}) | named)
 
 
@@ -318,7 +336,20 @@ def _as_list(arrays: Arrays, array: Array) -> Array:
     return Array.of(arrays.sequence(array), names or (), is_numeric=False)
 
 
-FUNCTIONS["copy"] = _conversion(lambda arrays, x: x.copy())
+def _copied(array: Array, copies: dict[Array, Array], is_deep: bool) -> Array:
+    """The methods of a copy belong to the copy."""
+    if array not in copies:
+        copies[array] = made = array.copy()
+        for index, entry in np.ndenumerate(made.cells):
+            if isinstance(entry, Closure) and entry.given[:1] == (array,):
+                made.cells[index] = replace(entry, given=(made, *entry.given[1:]))
+            elif isinstance(entry, Array) and is_deep:
+                made.cells[index] = _copied(entry, copies, is_deep)
+    return copies[array]
+
+
+FUNCTIONS["copy"] = _conversion(lambda arrays, x: _copied(x, {}, is_deep=False))
+FUNCTIONS["deepcopy"] = _conversion(lambda arrays, x: _copied(x, {}, is_deep=True))
 FUNCTIONS["array"] = _conversion(lambda arrays, x: Array(arrays.cells(x).copy()))
 FUNCTIONS["asarray"] = _conversion(lambda arrays, x: Array(arrays.cells(x)))
 FUNCTIONS["as.list"] = _conversion(_as_list)
@@ -335,7 +366,27 @@ def _values(arrays: Arrays, record: Value, /) -> Array:
 def _get(arrays: Arrays, record: Value, key: Value, default: Value = None, /) -> Value:
     if not isinstance(known(record), Array) or not isinstance(key, str):
         raise Unreadable("this record, or its key, is not known")
+    if record.doubt and key not in (record.names or ()):
+        raise Unreadable(record.doubt.cause, record.doubt.place)
     return dict(record.items()).get(key, default)
+
+
+@_known_as("items")
+def _items(arrays: Arrays, record: Value, /) -> Value:
+    return _record(arrays, *(_record(arrays, *item) for item in _dict(arrays, record).items()))
+
+
+@_known_as("merged")
+def _merged(arrays: Arrays, /, *records: Value) -> Value:
+    return _record(arrays, **{k: v for record in records for k, v in _dict(arrays, record).items()})
+
+
+@_known_as("partial")
+def _partly_called(arrays: Arrays, function: Value, /, *given: Value, **named: Value) -> Closure:
+    if not isinstance(known(function), Closure):
+        raise Unreadable("'partial' is read only for a function of this file")
+    own: Closure = function
+    return replace(own, given=(*own.given, *given), named=own.named | named)
 
 
 @_known_as("setNames")

@@ -22,6 +22,7 @@ from .variables import Variables
 MOST_STEPS = 200_000
 MOST_CALLS_DEEP = 25
 _ENTRIES_A_STEP = 10
+_LARGEST_LITERAL = 30
 TIME = Unknown(Unreadable("the equation depends on time itself; explicit time is not supported"))
 Named = dict[str, Value]
 
@@ -55,6 +56,8 @@ class Machine:
         self.classes: dict[Code, Blueprint] = {}
         # What `end` stands for in each of the indices at hand.
         self.lengths: list[Callable[[], Value]] = []
+        # Where the model computes a term and then does nothing with it.
+        self.lost: dict[str, None] = {}
         self.place, self.steps, self.depth = "", 0, 0
 
     @property
@@ -68,10 +71,13 @@ class Machine:
                 f"{code.place}: this takes too long to follow (the limit is {MOST_STEPS:,} steps)"
             )
         try:
-            return self.meanings[code.kind](self, code, scope)
+            value = self.meanings[code.kind](self, code, scope)
         except Unreadable as error:
             error.place = error.place or code.place
             raise
+        if isinstance(value, Node) and value.size < _LARGEST_LITERAL and not value.names:
+            self.variables.origins.setdefault(id(value), (value, code))
+        return value
 
     def charge(self, value: Value) -> None:
         """Work on a large formula or array counts as many steps."""

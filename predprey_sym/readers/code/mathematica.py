@@ -6,6 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ...errors import InputError
 from ...language.parser import REFUSED, Scope, parse
@@ -51,10 +52,19 @@ def _letter(found: re.Match[str]) -> str:
     return word if word in GREEK_NAMES else {"equal": "==", "rule": "->"}.get(word, found[0])
 
 
+def _without_comments(text: str) -> str:
+    """Comments nest. Strings go too, and line breaks stay."""
+    kept, depth = [], 0
+    for piece in re.findall(r'(?s)\(\*|\*\)|"(?:[^"\n*]|\*(?!\)))*"|[^(*"]+|.', text):
+        depth += piece == "(*"
+        is_dropped = depth or (piece[0] == '"' and piece[1:])
+        kept.append(" " + "\n" * piece.count("\n") if is_dropped else piece)
+        depth -= bool(depth) and piece == "*)"
+    return "".join(kept)
+
+
 def _cleaned(text: str) -> str:
-    text = re.sub(
-        r"(?s)\(\*.*?(?:\*\)|\Z)|\"[^\"\n]*\"", lambda c: " " + "\n" * c[0].count("\n"), text
-    )
+    text = _without_comments(text)
     text = re.sub(r"\\\[(\w+)\]", _letter, re.sub(r"(?m)^In\[\d+\]:=", "", text))
     text = re.sub(rf"Subscript\[\s*({_NAME})\s*,\s*(\d+)\s*\]", r"\1_\2", text)
     return re.sub(
@@ -74,7 +84,19 @@ def _items(text: str, start: int, is_top: bool = False) -> Iterator[tuple[int, s
         offset = start + low + len(item) - len(item.lstrip())
         signs = top_level(item, r"==|:=|->|(?<![<>!])=")
         sign = next((s for s in signs if s[0] == "=="), signs[0] if signs else None)
-        if sign:
+        lefts = [
+            item[a:b].strip()
+            for a, b in zip(
+                [0, *(s.end() for s in signs)], (s.start() for s in signs), strict=False
+            )
+        ]
+        is_chain = len(signs) > 1 and len({s[0] for s in signs}) == 1
+        if is_chain and all(re.fullmatch(rf"{_NAME}(?:\[\s*0\s*\])?", left) for left in lefts):
+            # As in a = b = 2, or x[0] == y[0] == 1.
+            yield from (
+                (offset, left, signs[0][0], item[signs[-1].end() :].strip()) for left in lefts
+            )
+        elif sign:
             earlier = [s.end() for s in signs if s.end() <= sign.start()]
             left = item[earlier[-1] if earlier else 0 : sign.start()]
             yield offset, left.rpartition(": ")[2].strip(), sign[0], item[sign.end() :].strip()
@@ -100,6 +122,10 @@ class _Notebook:
     rates: dict[str, tuple[str, str]] = field(default_factory=dict)
     starts: dict[str, tuple[str, str]] = field(default_factory=dict)
     definitions: dict[str, list[tuple[str, str, tuple[str, ...]]]] = field(default_factory=dict)
+    # Names whose definition may not hold where the equations stand, each with why.
+    hidden: dict[str, str] = field(default_factory=dict)
+    # Each name that is used, under its spelling in the model.
+    spellings: dict[str, str] = field(default_factory=dict)
 
     def add(self, left: str, sign: str, right: str, place: str) -> None:
         if rate := _RATE.fullmatch(left):
@@ -142,14 +168,21 @@ class _Notebook:
                         f"is {stem}[{index}] a call or a name? Write {stem}[{index}.0]"
                     )
                 constants = {"E": "exp(1)", "Pi": "acos(-1)", "π": "acos(-1)", self.time: "t"}
-                own = spelled(word) if word in self.rates else constants.get(word, spelled(word))
-                word = formals.get(word, own)
+                is_constant = word in constants and word not in self.rates
+                word = formals.get(word) or (
+                    constants[word] if is_constant else self.spelling(word)
+                )
             elif word in "{}":
                 raise InputError("a list cannot stand in an equation")
             follows = bool(words) and (words[-1][-1].isalnum() or words[-1][-1] in ")]_.")
             words += ["*"] * (follows and (bool(token.lastgroup) or word == "("))
             words.append({"[": "(", "]": ")"}.get(word, word.replace("*^", "e")))
         return _with_powers_of_e(parse("".join(words), Scope((), helpers, equation=True)))
+
+    def spelling(self, word: str) -> str:
+        if (other := self.spellings.setdefault(spelled(word), word)) != word:
+            raise InputError(f"'{other}' and '{word}' would have one name; rename one of them")
+        return spelled(word)
 
     def untimed(self, found: re.Match[str]) -> str:
         word = found[1]
@@ -174,23 +207,34 @@ class _Notebook:
             cause = REFUSED.get("max" if word in _PIECEWISE else word.lower())
             raise InputError(f"'{word}' {cause or 'is not a known function, or calls itself'}")
         own = {formal: f"_{len(calling)}_{spelled(formal)}" for formal in formals}
-        if spelled(word) not in helpers:
+        if self.spelling(word) not in helpers:
             with located(place):
                 helpers[spelled(word)] = (*own.values(),), self.formula(text, own, (*calling, word))
         return spelled(word)
 
     def draft(self) -> Draft:
         draft = Draft({}, {}, [])
-        defined = {spelled(word): word for word in self.definitions}
+        defined = {spelled(word): word for word in self.definitions if word not in self.hidden}
         for state, (text, place) in self.rates.items():
             with located(place):
-                draft.rates[spelled(state)] = self.formula(text, {})
+                draft.rates[self.spelling(state)] = self.formula(text, {})
             draft.quantities[spelled(state)] = Quantity([state], None, place)
         wanted = [key for node in draft.rates.values() for key in node.names]
         for key in wanted:
-            if key in defined and key not in draft.quantities:
-                with located(self.definitions[defined[key]][0][1]):
-                    text, place, _ = self.definition(defined[key])
+            word = self.spellings.get(key, key)
+            if word not in self.definitions:
+                continue
+            if word in self.rates:
+                for text, place, _ in self.definitions[word]:
+                    if any(n in self.rates and b for n, b in re.findall(rf"({_NAME})(\[?)", text)):
+                        raise InputError(
+                            f"{place}: a rule that replaces the state '{word}' is not read"
+                        )
+            elif word in self.hidden:
+                draft.warnings.append(f"no value is read for {key}: {self.hidden[word]}")
+            elif key not in draft.quantities:
+                with located(self.definitions[word][0][1]):
+                    text, place, _ = self.definition(word)
                     node = self.formula(text, {})
                 draft.quantities[key] = Quantity([key], None if node.names else node, place)
                 draft.definitions |= {key: node} if node.names else {}
@@ -218,6 +262,31 @@ def _with_powers_of_e(node: Node) -> Node:
     return raised(*args) if node.op == "pow" else node.with_args(args)
 
 
+def _hidden(text: str) -> Iterator[tuple[int, str, str]]:
+    """Names that are cleared after their definition, or that vary in what encloses an equation."""
+    sides = re.finditer(r"(?:(?<!\w)(\w+)|\{([\w\s,]*)\})\s*(?::?=(?!=)|->)", text)
+    last = {word: side.end() for side in sides for word in re.findall(_NAME, side[1] or side[2])}
+    for found in re.finditer(r"\b(?:Clear|ClearAll|Remove)\[([^\[\]]{0,999})\]", text):
+        for word in re.findall(_NAME, found[1]):
+            if last.get(word, 0) < found.end():
+                yield found.start(), word, "it is cleared"
+    cuts = [0, *(cut.end() for cut in top_level(text, f";|{_BREAK}")), len(text)]
+    for low, high in pairwise(cuts):
+        statement = text[low:high]
+        if not _RATE.search(statement):
+            continue
+        head = re.match(rf"\s*{_NAME}\[([^\[\]]*)\]\s*:=", statement)
+        for word in re.findall(rf"({_NAME})_", head[1]) if head else ():
+            yield (
+                high - len(statement.lstrip()),
+                word,
+                "it is an argument of the function that holds the equations",
+            )
+        if re.search(r"\b(?:Table|ParallelTable|Do|Manipulate|Animate|Plot)\[", statement):
+            for found in re.finditer(rf",\s*\{{\{{?\s*({_NAME})\s*,", statement):
+                yield low + found.start(), found[1], "it is varied round the equations"
+
+
 def read_mathematica(text: str, source: str) -> Draft:
     text, notebook = _cleaned(text), _Notebook()
     breaks = [found.start() for found in re.finditer("\n", text)]
@@ -238,4 +307,5 @@ def read_mathematica(text: str, source: str) -> Draft:
         raise InputError(
             f"{place(written[-1].start() if written else 0)}: not every equation up to here can be read; is a bracket left open?"
         )
+    notebook.hidden = {word: f"{place(offset)}: {why}" for offset, word, why in _hidden(text)}
     return notebook.draft()

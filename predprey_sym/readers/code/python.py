@@ -42,6 +42,7 @@ _LIBRARIES = (
     "mpmath",
     "copy",
     "types",
+    "functools",
 )
 # These leave what a function or a class computes as it is.
 _PLAIN_DECORATORS = ("jit", "njit", "dataclass")
@@ -142,7 +143,9 @@ class _Python:
             if isinstance(node, ast.While)
             else f"a '{type(node).__name__.lower()}' statement is not read"
         )
-        return at.opaque(cause, at.block(self.each(_statements_in(node))))
+        counters = self.each([getattr(node, "target", None)])
+        unset = [at(Kind.ASSIGN, counter, at.opaque(cause)) for counter in counters]
+        return at.opaque(cause, at.block([*unset, *self.each(_statements_in(node))]))
 
     def decorated(self, node: ast.FunctionDef | ast.ClassDef, code: Code, at: At) -> Code:
         for decorator in node.decorator_list:
@@ -232,6 +235,12 @@ class _Python:
                 return at.call(
                     "struct", *self.each(x for pair in zip(keys, values, strict=True) for x in pair)
                 )
+            case ast.Dict(keys, values):
+                records = (
+                    at.call("struct", *self.each([key, value])) if key else self.code(value)
+                    for key, value in zip(keys, values, strict=True)
+                )
+                return at.call("merged", *records)
             case ast.Lambda(formals, body):
                 return at(Kind.FUNCTION, *self.formals(formals, at), self.code(body))
             case ast.NamedExpr(target, value):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -22,7 +23,7 @@ if: "if" "(" expression ")" expression ("else" expression)?
 for: "for" "(" NAME "in" expression ")" expression
 while: "while" "(" expression ")" expression | "repeat" expression
 ?term: NUMBER | STRING | NAME | "(" expression ")" -> group | "{" block "}"
-    | term "(" arguments ")" -> call | term "[" arguments "]" -> index | term "[[" arguments "]" "]" -> index
+    | term "(" arguments ")" -> call | term "[" arguments "]" -> subset | term "[[" arguments "]" "]" -> index
     | term ("$" | "@") (NAME | STRING) -> field | NAME ("::" | ":::") NAME -> exported
 arguments: argument ("," argument)*
 argument: ((NAME | STRING) EQUALS)? expression?
@@ -67,6 +68,8 @@ _PREFIX = {
     )
 }
 _SPECIAL = {"%*%": "@", "%%": "%", "%/%": "//", "%>%": "|>"}
+# These look for a name among the columns of their data first.
+_MASKING = ("mutate", "transmute", "summarise", "summarize", "reframe", "transform")
 _HEADS = ("function", "\\", "if", "for", "while")
 _ENDS = ("NAME", "NUMBER", "STRING", "RPAR", "RSQB", "RBRACE")
 
@@ -125,6 +128,18 @@ def _unquoted(token: str) -> str:
 class _R:
     def __init__(self, source: str) -> None:
         self.source = source
+        # p["r"] keeps its name, unlike p[["r"]] and p$r.
+        self.labels: dict[Code, str] = {}
+
+    def label(self, code: Code) -> str:
+        if code.called in ("+", "-", "*", "/", "^", "negative", "exp", "log", "sqrt"):
+            return next(filter(None, map(self.label, code.parts[1:])), "")
+        return self.labels.get(code, "")
+
+    def labelled(self, argument: Code) -> Code:
+        """c(r = 2*p["r"]) has an entry r.r, and none named r."""
+        label = self.label(argument.parts[0]) if argument.kind is Kind.NAMED else ""
+        return replace(argument, text=f"{argument.text}.{label}") if label else argument
 
     def at(self, node: Any) -> At:
         line = node.line if isinstance(node, lark.Token) else getattr(node.meta, "line", 1)
@@ -155,11 +170,17 @@ class _R:
                 return at.name(_unquoted(word))
             case "field", [owner, key]:
                 return at.field(self.code(owner), _unquoted(key))
-            case "index", [owner, arguments]:
-                given = (a or at(Kind.LIBRARY, text="all") for a in self.arguments(arguments))
-                return at(Kind.INDEX, self.code(owner), *given)
+            case "index" | "subset", [owner, arguments]:
+                given = [a or at(Kind.LIBRARY, text="all") for a in self.arguments(arguments)]
+                entry = at(Kind.INDEX, self.code(owner), *given)
+                if node.data == "subset" and [a.kind for a in given] == [Kind.TEXT]:
+                    self.labels[entry] = given[0].text
+                return entry
             case "call", [function, arguments]:
-                return _call(at, self.code(function), [a for a in self.arguments(arguments) if a])
+                head, given = self.code(function), [a for a in self.arguments(arguments) if a]
+                return _call(
+                    at, head, list(map(self.labelled, given)) if head.text == "c" else given
+                )
             case "function", [arguments, body]:
                 formals = (
                     at(Kind.SPREAD, a) if a.text == "..." else a
@@ -222,6 +243,14 @@ def _call(at: At, function: Code, given: list[Code]) -> Code:
     if word == "sapply" and len(given) == 2:
         each = at.name("*entry*")
         return at(Kind.FOR, each, plain[0], at(Kind.CALL, plain[1], each), text=COLLECT)
+    if word in _MASKING:
+        data = at.call("record", at.opaque(f"inside '{word}', a column of that name would hide it"))
+        given = [
+            at(Kind.NAMED, at(Kind.SCOPE, *a.parts, data), text=a.text)
+            if a.kind is Kind.NAMED
+            else a
+            for a in given
+        ]
     given = [at(Kind.SPREAD, a) if a.kind is Kind.NAME and a.text == "..." else a for a in given]
     return at(Kind.CALL, function, *given)
 
@@ -240,14 +269,20 @@ def _with_assignments(code: Code) -> Code:
         return at(Kind.IF, operands[0], *branches)
     if sign == "|>" and operands[1].kind is Kind.CALL:
         return _call(at, operands[1].parts[0], [operands[0], *operands[1].parts[1:]])
+    if sign in ("%do%", "%dopar%", "%dorng%", "%dofuture%"):
+        cause = "a 'foreach' loop is not unrolled"
+        heads = (part for part in operands[0].walk() if part.called == "foreach")
+        own = (a.text for head in heads for a in head.parts if a.kind is Kind.NAMED)
+        unknown = [at(Kind.ASSIGN, at.name(word), at.opaque(cause)) for word in own]
+        return at.opaque(cause, at.block([*unknown, operands[1]]))
     if sign not in ("=", "<-", "<<-", "->", "->>", "%<>%"):
         return at.call(sign, *operands)
     target, value = operands[::-1] if sign.startswith("->") else operands
     if sign == "%<>%":
         value = at.opaque("this pipe is not read")
-    while target.kind is Kind.CALL and target.parts[1:]:
-        # As in names(x) <- v.
-        is_names = target.called == "names"
+    while target.root.kind is Kind.CALL and target.root.parts[1:]:
+        # As in names(x) <- v, or diag(A)[1] <- 0.
+        is_names, target = target.called == "names", target.root
         unread = at.opaque(f"'{target.called[:40]}<-' is not read")
         target, value = (
             target.parts[1],

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from ...language.syntax import Node
 from .calls import lookup
-from .languages import JULIA, JULIA_IN_PLACE, MATLAB, OTHER_SOLVERS, PYTHON, R
+from .languages import JULIA, JULIA_IN_PLACE, MATLAB, OTHER_OPTIONS, OTHER_SOLVERS, PYTHON, R
 from .library import UNSET, refuse_options
 from .machine import Machine, Named
 from .symbols import is_open
@@ -71,6 +71,11 @@ def guessed_run(machine: Machine, function: Closure) -> Run | None:
     return None
 
 
+def completed_option(key: str) -> str:
+    """R and MATLAB's `odeset` take `event` for `events`."""
+    return next((whole for whole in OTHER_OPTIONS if key[2:] and whole.startswith(key)), key)
+
+
 def run_of(machine: Machine, word: str, given: list[Value], named: Named, place: str) -> Run:
     language = machine.language
     if word in OTHER_SOLVERS:
@@ -82,10 +87,17 @@ def run_of(machine: Machine, word: str, given: list[Value], named: Named, place:
         if whole := next((f for f in formals if f.startswith(key) and f not in named), None):
             named[whole] = named.pop(key)
     bound = {f: named.pop(f) if f in named else extra.pop(0) if extra else None for f in formals}
+    function, parameters = bound[solver.function], bound.get(solver.parameters)
     refuse_options(bound | named)
+    if isinstance(options := bound.get("options"), Array):
+        refuse_options({key.lower(): value for key, value in options.items()})
+    if language is R and isinstance(function, Closure):
+        others = named.keys() - {formal.text for formal in function.formals}
+        refuse_options({completed_option(key): named[key] for key in sorted(others)})
+    if language is PYTHON and isinstance(function, Array):
+        function = dict(function.items()).get("__call__")
     if "iteration" in (named.get("method"), *extra[:1]):
         raise Unreadable("this iterates a discrete map; only differential equations are supported")
-    function, parameters = bound[solver.function], bound.get(solver.parameters)
     if isinstance(function, str) and language is MATLAB:
         function = lookup(machine, function, machine.script)
         # A function that is given by its name gets a flag before its parameters.
@@ -127,5 +139,6 @@ def returned_names(function: Code) -> list[str]:
     if first.kind is Kind.NAME and first.text in assigned and assigned[first.text].called == "c":
         first = assigned[first.text]
     entries = first.parts[1:] if first.called == "c" else (first,)
+    entries = tuple(e.parts[0] if e.kind is Kind.NAMED else e for e in entries)
     found = [_RATE.fullmatch(e.text) if e.kind is Kind.NAME else None for e in entries]
     return [match[1] for match in found if match] if all(found) else []

@@ -10,7 +10,7 @@ from ..assembly import MOST_STATES
 from .arrays import unassigned
 from .calls import outputs
 from .draft import Draft, Quantity
-from .languages import MATLAB, R
+from .languages import MATLAB, PYTHON, R
 from .library import UNSET
 from .machine import TIME, Machine
 from .runs import Run, returned_names
@@ -34,7 +34,7 @@ class _Tracer:
         self.warnings = [guess] * run.is_guessed
 
     def new_states(self, count: int, names: Sequence[str] = ()) -> Array:
-        self.symbols.offered, self.symbols.fixed = {}, {}
+        self.symbols.offered, self.symbols.fixed, self.machine.lost = {}, {}, {}
         formal = self.run.function.formals[self.run.roles.index("state") :][:1]
         stem = formal[0].text if formal and formal[0].text else "u"
         states = []
@@ -147,6 +147,11 @@ class _Tracer:
             self.warnings.append(
                 f"the derivatives are returned in the order {', '.join(self.returned)}, and the solver gives them to {', '.join(start.names)}"
             )
+        self.warnings += [
+            f"the term at {place} is a statement of its own, and so is in no equation; to continue a line, end it with the sign"
+            + {MATLAB: " and '...'", PYTHON: " inside brackets"}.get(self.machine.language, "")
+            for place in self.machine.lost
+        ]
         rates = list(map(self.without_fixed, rates))
         starts = dict(zip(keys, map(self.number, start.entries), strict=True))
         quantities, lacking = {}, dict[str, list[str]]()

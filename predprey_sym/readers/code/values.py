@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -50,6 +50,8 @@ class Array:
     is_numeric: bool = True
     # NumPy made it from integers, and so rounds whatever is put into it.
     is_whole: bool = False
+    # Why it may have entries that are not seen.
+    doubt: Unreadable | None = None
 
     @classmethod
     def of(
@@ -69,9 +71,7 @@ class Array:
         return zip(self.names or [""] * self.cells.size, self.cells.flat, strict=True)
 
     def copy(self) -> Array:
-        return Array(
-            self.cells.copy(), self.names and list(self.names), self.is_numeric, self.is_whole
-        )
+        return replace(self, cells=self.cells.copy(), names=self.names and list(self.names))
 
 
 @dataclass(eq=False)
@@ -106,12 +106,13 @@ class Scope:
 
 @dataclass(frozen=True, eq=False)
 class Closure:
-    """`given` are arguments that it already has, as a method has its object."""
+    """`given` and `named` are arguments that it already has, as a method has its object."""
 
     code: Code
     scope: Scope
     defaults: dict[str, Value]
     given: tuple[Value, ...] = ()
+    named: dict[str, Value] = field(default_factory=dict)
 
     @property
     def formals(self) -> tuple[Code, ...]:
@@ -132,6 +133,8 @@ class Blueprint:
     """A class, or one of Julia's structs."""
 
     members: Array
+    body: Code
+    scope: Scope
     instances: list[Array] = field(default_factory=list)
 
 

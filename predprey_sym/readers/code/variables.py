@@ -13,6 +13,7 @@ from ...language.syntax import Node
 from .languages import PYTHON, Language
 from .library import UNSET
 from .symbols import Rank, Symbol, Symbols
+from .tree import Code
 from .values import Array, Blueprint, Scope, Unknown, Unreadable, Value
 
 _UNDEFINED = object()
@@ -33,6 +34,8 @@ class Variables:
     # Whether the model itself is being followed, and not the script round it.
     in_model: bool = False
     journals: list[_Journal] = field(default_factory=list)
+    # The code that gave each number, by the number's id. Equal numbers written twice are two parameters.
+    origins: dict[int, tuple[Node, Code]] = field(default_factory=dict)
 
     def store(self, scope: Scope, name: str, value: Value) -> None:
         for journal in self.journals:
@@ -60,7 +63,8 @@ class Variables:
             return self.symbols.new(symbol, (value, word, place))
         if isinstance(value, Node) and not value.names:
             symbol = Symbol(place, value, owner=owner or word, names={rank: word})
-            return self.symbols.new(symbol, (value, word, place))
+            _, origin = self.origins.get(id(value), (value, None))
+            return self.symbols.new(symbol, (value, word, place, origin))
         return value
 
     def entry_name(self, whole: str, index: tuple[int, ...]) -> str:
@@ -117,7 +121,7 @@ class Variables:
         for made in value.instances if isinstance(value, Blueprint) else ():
             self.spoil(made, error, word)
         if isinstance(value, Array) and value.cells.flags.writeable:
-            cells = self.changing(value).cells
+            cells, value.doubt = self.changing(value).cells, error
             for index, entry in np.ndenumerate(cells):
                 if isinstance(entry, Array):
                     self.spoil(entry, error, word)
