@@ -261,7 +261,7 @@ def test_scaling_is_a_change_of_variables(path, left):
 @pytest.mark.parametrize(("file", "parameter", "high", "published"), [
     ("matcont-catalytic", "q2", 2, [("Hopf", 1.04099), ("fold", 1.04205), ("Hopf", 1.05156), ("fold", 1.05220)]),
     ("auto-pp2", "p1", 1, [("transcritical", 0.6), ("Hopf", 0.6715938), ("transcritical", 0.8219043), ("fold", 0.8329293)]),
-    ("lorenz", "rho", 30, [("zero eigenvalue", 1), ("subcritical Hopf", 24.7368), ("subcritical Hopf", 24.7368)]),
+    ("lorenz", "rho", 30, [("pitchfork", 1), ("subcritical Hopf", 24.7368), ("subcritical Hopf", 24.7368)]),
 ])  # fmt: skip
 def test_special_points_are_the_published_ones(file, parameter, high, published):
     spec = document(DATA / "outside" / f"{file}.toml").spec

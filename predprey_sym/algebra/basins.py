@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from copy import copy
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import tee
 from typing import Any
 
 from flint import arb, arb_mat, ctx
 
 from . import numbers
-from .flows import COARSE, Enclosure, Problem, followed
+from .flows import COARSE, Problem, followed
 from .poly import Rat
 
 
@@ -50,20 +48,13 @@ def _is_trapped(problem: Problem, centre: Sequence[Any], metric: Any, state: Seq
 
 
 @lru_cache(maxsize=20)
-def _followed(problem: Problem) -> Iterator[Enclosure]:
-    """Copies of this share the steps that any of them has taken."""
-    return tee(followed(problem.start, bits=COARSE), 1)[0]
-
-
-def entered_basin(problem: Problem, points: tuple[tuple[Rat, ...], ...]) -> tuple[int, Any] | None:
-    """Among zeros of the field: the place of one that the solution tends to, and when that was shown."""
+def enters_basin(problem: Problem, point: tuple[Rat, ...]) -> bool:
+    """Whether the solution is shown to tend to this zero of the field."""
     with ctx.workprec(256):
-        centres = [[numbers.ball(c) for c in point] for point in points]
-        metrics = [_metric(problem, centre) for centre in centres]
-    sinks = [place for place, metric in enumerate(metrics) if metric is not None]
-    for enclosure in copy(_followed(problem)) if sinks else ():
-        for place in sinks:
-            with ctx.workprec(256):
-                if _is_trapped(problem, centres[place], metrics[place], enclosure.state):
-                    return place, enclosure.time
-    return None
+        centre = [numbers.ball(c) for c in point]
+        metric = _metric(problem, centre)
+    for enclosure in followed(problem.start, bits=COARSE) if metric is not None else ():
+        with ctx.workprec(256):
+            if _is_trapped(problem, centre, metric, enclosure.state):
+                return True
+    return False

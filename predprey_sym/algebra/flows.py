@@ -229,10 +229,12 @@ def _step(now: Enclosure, h: Any, bits: int) -> tuple[Enclosure, Any]:
     return Enclosure(now.chart, now.time + h, ends.mid(), shape.mid(), frame, errors), following
 
 
-def followed(now: Enclosure, until: Any = None, bits: int = FINE) -> Iterator[Enclosure]:
+def followed(
+    now: Enclosure, until: Any = None, bits: int = FINE, most: int = _MOST_STEPS
+) -> Iterator[Enclosure]:
     """Sets that hold the same solutions at rising times, for as long as they stay useful."""
     h = fmpq(1, 64)
-    for _ in range(_MOST_STEPS):
+    for _ in range(most):
         with ctx.workprec(BITS):
             try:
                 now, h = _step(now, h if until is None else min(h, until - now.time), bits)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -153,12 +154,15 @@ class Experiment(Probe):
                 return None
             return end.ending != Ending.EXIT and bool(min(end.low) > 0)
 
+        margin = math.inf
+        if len(self.spec.states) > 2 and not self.spec.real and not self.level.conditions:
+            margin = min(
+                (invasion_margin(self.flow, at) for at in islice(self.starts(), 1)), default=margin
+            )
         # A cycle of boundary equilibria may draw solutions too slowly for any simulation to show.
-        found = self._everywhere(judge)
-        if found and len(self.spec.states) > 2 and not self.spec.real:
-            margin = invasion_margin(self.flow, next(self.starts()))
-            return True if margin > (_MARGIN if uniformly else -_MARGIN) else None
-        return found
+        if margin < -_MARGIN:
+            return False
+        return None if uniformly and margin < _MARGIN else self._everywhere(judge)
 
     def _growth(self, name: str) -> float:
         """The largest real part of an eigenvalue."""

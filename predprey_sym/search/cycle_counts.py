@@ -43,12 +43,12 @@ def cycles_seen(space: Orthant, point: Place) -> list[Cycle]:
 
 
 @lru_cache(maxsize=50)
-def return_map(space: Orthant, point: Place, most: int) -> ReturnMap | None:
-    """Up to `most` cycles round a point."""
+def return_map(space: Orthant, point: Place, most: int, timed: bool) -> ReturnMap | None:
+    """Up to `most` cycles round a point; if `timed`, with more digits of their periods."""
     found, rings = None, list[Ring]()
     for cycle in cycles_seen(space, point):
         (x, y), time = cycle.place, exact(cycle.period)
-        for width in _WIDTHS if len(rings) < most else ():
+        for width in _WIDTHS[not timed :] if len(rings) < most else ():
             half = width * (abs(y) or 1)
             ring = Ring(exact(y - half), exact(y + half), time)
             if more := verified(ReturnMap(point, exact(x), (*rings, ring)), space):

@@ -31,10 +31,12 @@ from .trying import verified
 _MOST_CYCLES = 4
 
 
-def ringed(finder: Finder, site: Site, most: int) -> bool:
+def ringed(finder: Finder, site: Site, most: int, timed: bool = False) -> bool:
     """Seek cycles by validated integration."""
     points = exact_places(site) if finder.system.size == 2 and finder.integrates else ()
-    return TRUE in [finder.where(partial(return_map, point=p, most=most), TRUE) for p in points]
+    return TRUE in [
+        finder.where(partial(return_map, point=p, most=most, timed=timed), TRUE) for p in points
+    ]
 
 
 def _acyclic(finder: Finder, site: Site | None, space: Orthant) -> Theorem | None:
@@ -81,7 +83,7 @@ def cycles(finder: Finder, node: Node) -> None:
         counts and finder.where(partial(one_cycle_at_most, site=site), linear.repelling) is FALSE
     )
     if not exists or uncounted or node.text == "period":
-        exists |= ringed(finder, site, _MOST_CYCLES if counts else 1)
+        exists |= ringed(finder, site, _MOST_CYCLES if counts else 1, node.text == "period")
     for point in exact_places(site) if exists and uncounted and finder.integrates else ():
         finder.where(partial(few_cycles, point=point), TRUE)
     guards = [TRUE] * (holds is FALSE) + [~linear.repelling, linear.stable]

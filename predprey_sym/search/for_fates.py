@@ -58,7 +58,8 @@ def _attracting(finder: Finder, site: Site) -> Formula:
     linear = site.within.spectrum
     guards = [TRUE] if solve(finder.given & linear.growing.surely, BRIEF).point is None else []
     found = finder.where(partial(_attraction, finder, site, BRIEF), *guards, linear.stable)
-    if found is FALSE and not ringed(finder, site, 1):
+    # A cycle that may hold negative states says nothing of positive solutions.
+    if found is FALSE and (finder.system.spec.real or not ringed(finder, site, 1)):
         finder.divided(partial(dulac_attraction, site=site), site, [*guards, linear.stable][0])
     return found
 

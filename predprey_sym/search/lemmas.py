@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from ..algebra.basins import entered_basin
 from ..algebra.decide import FULL, GLANCE, implies
 from ..algebra.formula import TRUE
 from ..errors import OutOfReach
@@ -18,8 +17,7 @@ from ..kernel.orthant import orthant
 from ..kernel.proofs import Basis, Lemma
 from ..kernel.theorems.limit_sets import NoRestThere
 from ..kernel.theorems.positivity import LinearGrowth, Positivity, problem_of
-from ..kernel.theorems.solutions import Barrier, Basin
-from ..kernel.theorems.theorem import Theorem
+from ..kernel.theorems.solutions import Barrier
 from ..kernel.words import BORDERED, LIMITS, PERSISTENCE, own_parts
 from ..kernel.words.flow import barrier, lasts, stated_limits
 from ..language.arithmetic import Undefined
@@ -29,8 +27,7 @@ from .bounds import boundedness
 from .closed_forms import closed_form_lemmas
 from .finder import Finder
 from .first_integrals import centre_lemmas
-from .recurrences import oscillation
-from .rest_points import rest_points
+from .recurrences import fate
 from .trying import verified
 
 
@@ -83,11 +80,8 @@ def denying_limit(case: Case) -> Case | None:
 
 def with_validated_limit(case: Case) -> Case | None:
     """The case with the fate of its one solution, if a validated integration reaches a basin or a cycle."""
-    system, problem = case.system, problem_of(case.system)
-    space, points = orthant(system, system.assumed), tuple(rest_points(system).points)
-    found: Theorem | None = oscillation(space) if problem else None
-    if problem and not found and (entered := entered_basin(problem, points)):
-        found = verified(Basin(points[entered[0]]), space)
+    system = case.system
+    found = fate(orthant(system, system.assumed)) if problem_of(system) else None
     return _with(case, Lemma(found)) if found else None
 
 

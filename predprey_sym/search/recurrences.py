@@ -1,4 +1,4 @@
-"""For a model whose numbers are all given: a patch round an attracting cycle that simulation has found."""
+"""For a model whose numbers are all given: the basin or the cycle that simulation has found a solution to reach."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from ..algebra.returns import Patch
 from ..kernel.facts import Place
 from ..kernel.orthant import Orthant
 from ..kernel.theorems.recurrence import Recurrence, chart_of
+from ..kernel.theorems.solutions import Basin
+from ..kernel.theorems.theorem import Theorem
 from .floats import exact, flow_of
+from .rest_points import rest_points
 from .trying import verified
 
 if TYPE_CHECKING:
@@ -22,7 +25,7 @@ if TYPE_CHECKING:
 Start = tuple[float, ...]
 # A larger patch is reached sooner, and a smaller one is more surely shown to return.
 _RADII = (1e-2, 1e-3, 1e-4, 2e-5, 5e-6, 1e-6)
-_WELL_INSIDE = 0.9
+_WELL_INSIDE, _NEAR = 0.9, 1e-3
 # Evaluations of the field for a look at one solution, and how many starts get one.
 _LOOK, _MOST_STARTS = 40_000, 8
 
@@ -67,9 +70,27 @@ def _recurrence(space: Orthant, starts: Iterable[Start], from_start: bool) -> Re
 
 
 @lru_cache(maxsize=50)
-def oscillation(space: Orthant) -> Recurrence | None:
-    """That the solution from the given start never settles."""
-    return _recurrence(space, [tuple(float(approximate(x)) for x in space.system.initial)], True)
+def fate(space: Orthant) -> Theorem | None:
+    """That the solution from the given start never settles, or tends to a sink. Integrating in vain takes long."""
+    from ..numeric.outlook import outlook
+
+    system = space.system
+    start = tuple(float(approximate(x)) for x in system.initial)
+    if found := _recurrence(space, [start], True):
+        return found
+    end = outlook(flow_of(system), start, _LOOK)
+    for point in rest_points(system).points if end.low and end.high else ():
+        sides = zip(end.low, map(approximate, point), end.high, strict=True)
+        is_near = all(
+            low - _NEAR * (1 + abs(x)) <= x <= high + _NEAR * (1 + abs(x)) for low, x, high in sides
+        )
+        if (
+            is_near
+            and (end.low == end.high or end.shrinkage > 0)
+            and (basin := verified(Basin(point), space))
+        ):
+            return basin
+    return None
 
 
 @lru_cache(maxsize=50)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...algebra import numbers
 from ...algebra.asymptotics import crosses_once, never_vanishes
-from ...algebra.basins import entered_basin
+from ...algebra.basins import enters_basin
 from ...algebra.decide import BRIEF, GLANCE, implies
 from ...algebra.extensions import Power, Root, diff, extensions_of, log, singularities, substitute
 from ...algebra.formula import (
@@ -230,7 +230,7 @@ class Basin(Theorem):
         if problem is None or any(c.free for c in self.point):
             raise OutOfReach("validated integration needs numbers")
         yield always("equilibrium", TRUE, all_of(map(zero, space.system.field_at(self.point))))
-        yield plainly("enters", entered_basin(problem, (self.point,)) is not None)
+        yield plainly("enters", enters_basin(problem, self.point))
 
     def conclusions(self, space: Orthant) -> Iterable[Fact]:
         return [TendsTo(self.point)]
