@@ -80,7 +80,7 @@ def give(run: Machine, target: Code, value: Value, scope: Scope, how: str = "") 
         if target is not root:
             if (new := _changed(run, old, _path(target), value, scope, how)) is not old:
                 run.variables.store(home, word, new)
-        elif how == IN_PLACE and isinstance(old, Array):
+        elif how == IN_PLACE and isinstance(old, Array) and not old.is_tuple:
             _refill(run, old, value)
         else:
             run.variables.bind(home, word, value, target.place)

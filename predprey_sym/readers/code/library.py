@@ -177,6 +177,8 @@ def _negative(arrays: Arrays, value: Value, /) -> Value:
 def _logarithm(arrays: Arrays, value: Value, /, base: Value = None) -> Value:
     if base is None:
         return _of_one("log", arrays, value)
+    if isinstance(base, Array) and arrays.language is PYTHON:
+        raise Unreadable("NumPy writes its result into a second argument, which is not read")
     value, base = (base, value) if arrays.language is JULIA else (value, base)
     return _arithmetic("/", arrays, _of_one("log", arrays, value), _of_one("log", arrays, base))
 
@@ -272,6 +274,12 @@ def _transposed(arrays: Arrays, value: Value, /) -> Value:
 @_known_as("record")
 def _record(arrays: Arrays, /, *entries: Value, **named: Value) -> Array:
     return Array.of([*entries, *named.values()], [""] * len(entries) + [*named], False)
+
+
+@_known_as("frozen")
+def _frozen(arrays: Arrays, array: Array, /) -> Array:
+    array.is_tuple = True
+    return array
 
 
 @_known_as("dict")

@@ -230,6 +230,10 @@ class _Notebook:
                         raise InputError(
                             f"{place}: a rule that replaces the state '{word}' is not read"
                         )
+                    note = (
+                        f"{place}: the rule for the state '{word}' is not applied to the equations"
+                    )
+                    draft.warnings += [] if note in draft.warnings else [note]
             elif word in self.hidden:
                 draft.warnings.append(f"no value is read for {key}: {self.hidden[word]}")
             elif key not in draft.quantities:

@@ -230,7 +230,8 @@ class _Python:
             case ast.Tuple(entries, context) | ast.List(entries, context):
                 if isinstance(context, ast.Store):
                     return at(Kind.TARGETS, *self.each(entries))
-                return at.call("record", *self.each(entries))
+                made = at.call("record", *self.each(entries))
+                return at.call("frozen", made) if isinstance(node, ast.Tuple) else made
             case ast.Dict(keys, values) if all(keys):
                 return at.call(
                     "struct", *self.each(x for pair in zip(keys, values, strict=True) for x in pair)

@@ -50,6 +50,8 @@ class Array:
     is_numeric: bool = True
     # NumPy made it from integers, and so rounds whatever is put into it.
     is_whole: bool = False
+    # Python's `+=` makes a new tuple, and changes a list where it stands.
+    is_tuple: bool = False
     # Why it may have entries that are not seen.
     doubt: Unreadable | None = None
 
