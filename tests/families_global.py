@@ -92,7 +92,7 @@ FAMILIES = {
     """,
     ),
     "two-periods": (
-        # The cycles have periods near 14.1 and 28.
+        # The cycles have periods near 14.1 and 17.6.
         _model(PLANE, "values = {a = 0.05, d = 0.3, b = 0.1}", x="x*(1 - x) - x*y/(a + x)", y="y*(d - b*y/x)"),
         """
         proved,supported,undecided period(E) < 15 or period(E) >= 15

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from fractions import Fraction
 
 import pytest
 from helpers import DATA, claim_of, model, outcome, restated, stated, verdict
@@ -9,7 +10,10 @@ from helpers import DATA, claim_of, model, outcome, restated, stated, verdict
 from predprey_sym.audit.prover import Prover
 from predprey_sym.audit.saved_proofs import proof_as_json, proof_from_json
 from predprey_sym.audit.written.claims import written_proof
+from predprey_sym.derive.long_run import sweep_through
+from predprey_sym.derive.records import Sweep
 from predprey_sym.kernel.judge import judge
+from predprey_sym.language.text import as_text
 
 # True, by an estimate of the divergence along each cycle that no theorem here makes.
 OUT_OF_REACH = ("beddington.toml", "local-is-global")
@@ -74,3 +78,15 @@ def test_a_refutation_by_a_cycle_names_it_and_corrects_its_period():
     found = outcome(claim_of(next(r for r in table() if r["claim"] == "period-linear")))
     assert found.correction == restated(found.claim, "period(E) ~= 18.4363").statement
     assert any("a limit cycle surrounds E" in remark.text for remark in found.evidence)
+
+
+def test_a_sweep_says_what_solutions_do_in_each_stretch():
+    """The predator invades at K = 1, and the equilibrium has a Hopf point at K = 3."""
+    spec = claim_of(next(r for r in table() if r["claim"] == "period")).spec
+    *_, found = sweep_through(spec, Sweep("K", Fraction(1, 2), Fraction(5)))
+    said = [" and ".join(map(as_text, stretch.long_run)) for stretch in found.stretches]
+    assert said == [
+        "not persistent()",
+        "permanent() and not limit_cycle()",
+        "permanent() and unique_limit_cycle(E_star) and period(E_star) ~= 18.436",
+    ]

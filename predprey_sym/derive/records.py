@@ -194,6 +194,8 @@ class Stretch:
     high: Node
     sample: Node
     equilibria: tuple[Numbers, ...]
+    # Statements that are proved at the sample.
+    long_run: tuple[Node, ...] = ()
 
 
 @dataclass(frozen=True)

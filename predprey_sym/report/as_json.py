@@ -169,6 +169,7 @@ def _bifurcations(found: Bifurcations, states: Sequence[str]) -> Json:
             "to": as_text(s.high),
             "sample": as_text(s.sample),
             "equilibria": [_numbers(e, states) for e in s.equilibria],
+            "long_run": list(map(as_text, s.long_run)),
         }
         for s in found.stretches
     ]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..derive.records import Bifurcations, Derivation, Numbers, Scaling
-from ..language.syntax import TRUE_NODE, Node, call, compare, name
+from ..language.syntax import TRUE_NODE, Node, call, compare, conjunction, name
 from ..language.text import as_text
 from .blocks import (
     Block,
@@ -20,7 +20,7 @@ from .blocks import (
     sentences,
     table,
 )
-from .english import with_formulas, worded
+from .english import in_words, with_formulas, worded
 from .equilibria import entry_blocks, summary_table
 from .notation import with_notation
 from .panel import panel_of_derivation
@@ -77,7 +77,17 @@ def _bifurcations(found: Bifurcations, level: int) -> Iterator[Block]:
             ", shown at ",
             compare(name(key), "=", s.sample),
             f": {_standing(s.equilibria)}.",
+            *_long_run(s.long_run),
         )
+
+
+def _long_run(statements: Sequence[Node]) -> Iterator[Inline]:
+    if statements:
+        yield " At that value, "
+        yield from in_words(conjunction(statements))
+        for label in conjunction(statements).names:
+            yield from (", where ", name(label), " is the positive equilibrium")
+        yield "."
 
 
 def _general(derivation: Derivation, level: int) -> Iterator[Block]:

@@ -154,9 +154,7 @@ class _Deriver:
             ("The search for global results", "theorems:of_model", (spec, request))
         ]
         others += (
-            [("The bifurcation analysis", "bifurcations:bifurcations", (spec, sweep))]
-            if sweep
-            else []
+            [("The bifurcation analysis", "long_run:sweep_through", (spec, sweep))] if sweep else []
         )
         results = self.run(document.source, [*work, *others])
         of_entries, of_model = results[: len(work)][::-1], results[len(work)]
@@ -175,7 +173,7 @@ class _Deriver:
             overview,
             entries,
             theorems,
-            results[-1][0] if sweep and results[-1] else None,
+            results[-1][-1] if sweep and results[-1] else None,
             None,
             tuple(notes),
             self.faulty,

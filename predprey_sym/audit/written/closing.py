@@ -88,7 +88,7 @@ class Closing:
                 if self.case.sites and is_direct
                 else " under the hypothesis"
             )
-            if not conclusion.mentions("count", *LIMITS):
+            if not conclusion.mentions("count", "cycles", *LIMITS):
                 is_shown = any(
                     r.formula == self.case.implication.claim.statement for r in self.working.remarks
                 )
