@@ -1,6 +1,6 @@
 """The table of families.py, continued: models on which the global methods were not developed, with near misses."""
 
-from families import PLANE, SPACE, _model
+from families import ORIGIN, PLANE, SPACE, _model
 
 EPIDEMIC = '[equilibria]\nF = "y == 0"\nE = "y > 0"\n'
 
@@ -99,6 +99,10 @@ FAMILIES = {
         refuted period(E) < 15
         refuted not period(E) < 15
     """,
+    ),
+    "linear-with-no-divergence": (
+        _model(ORIGIN, 'real = ["x", "y"]', x="x - 2*y", y="-y - 3*x"),
+        "refuted,undecided limit_cycle(O)",
     ),
     "blowing-up": (_model("", x="x + x**2"), "undecided,refuted liminf(x(t)) > 0"),
     "tied-eigenvalues": (

@@ -21,7 +21,7 @@ from ..kernel.theorems.points import no_other_inside
 from .bounds import cancelling_weights, ceilings
 from .comparison import unit
 from .floats import exact, flow_of
-from .trying import verified
+from .trying import is_positivity_shown, verified
 
 if TYPE_CHECKING:
     from ..numeric.returns import Cycle
@@ -86,7 +86,7 @@ def _box(space: Orthant) -> tuple[list[Rat], tuple[Squeeze, ...]] | None:
 
 def _on_grid(value: Rat, space: Orthant, grid: tuple[Any, Any]) -> Any:
     terms = value.num.collect(space.inside).items()
-    return sum(float(c.leading) * grid[0] ** i * grid[1] ** j for (i, j), c in terms)
+    return sum((float(c.leading) * grid[0] ** i * grid[1] ** j for (i, j), c in terms), 0 * grid[0])
 
 
 def _chebyshev(x: Rat, degree: int) -> list[Rat]:
@@ -147,7 +147,9 @@ def _functions(
 def few_cycles(space: Orthant, point: Place) -> Cherkas | None:
     """That no more cycles surround the only positive equilibrium than simulation shows."""
     numeric = all(v in space.inside for f in space.field for v in f.vars)
-    if not numeric or not no_other_inside(space, point).is_met(BRIEF):
+    if not (numeric and all(point) and is_positivity_shown(space)):
+        return None
+    if not no_other_inside(space, point).is_met(BRIEF):
         return None
     # No function passes the test at a pole.
     if not space.everywhere(space.smooth_up_to(space.indices)) or not (found := _box(space)):
