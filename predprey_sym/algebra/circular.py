@@ -89,7 +89,11 @@ class Acos(Circular):
         return -diff(self.args[0], var) * root(gap, 2) / gap
 
     def ball(self, args: Sequence[Any]) -> Any:
-        return arb(0) if args[0] >= 1 else arb.pi() if args[0] <= -1 else args[0].acos()
+        if -1 < args[0] < 1 or not args[0].is_finite():
+            return args[0].acos()
+        ends = (args[0].lower(), args[0].upper())
+        high, low = (arb(0) if x >= 1 else arb.pi() if x <= -1 else x.acos() for x in ends)
+        return low.union(high)
 
     def branch_points(self) -> list[Poly]:
         return [(1 - self.args[0] ** 2).num]
@@ -101,6 +105,9 @@ class Acos(Circular):
         yield [(cosine + 1, NONPOS), (PI - value, POS)]
         yield [(cosine, NONZERO), (PI - 2 * value, ZERO)]
         yield [(cosine, ZERO), (cosine * (PI - 2 * value), POS)]
+        for gap, parts in ((2 * cosine - 1, 3), (2 * cosine**2 - 1, 4)):
+            yield [(cosine, NONPOS), (gap, NONZERO), (PI - parts * value, ZERO)]
+            yield [(cosine, NONPOS), (gap, ZERO), (gap * (PI - parts * value), POS)]
 
 
 def _cosine_at(twelfths: int) -> Rat:

@@ -27,37 +27,37 @@ _MOST_FREE = {(1, True): 4, (2, False): 3, (2, True): 2}
 
 
 @dataclass(frozen=True)
-class _Pair:
+class Pair:
     a: Any
     b: Any
     square: Any
 
-    def __add__(self, other: _Pair) -> _Pair:
-        return _Pair(self.a + other.a, self.b + other.b, self.square)
+    def __add__(self, other: Pair) -> Pair:
+        return Pair(self.a + other.a, self.b + other.b, self.square)
 
-    def __mul__(self, other: Any) -> _Pair:
-        if not isinstance(other, _Pair):
-            return _Pair(self.a * other, self.b * other, self.square)
+    def __mul__(self, other: Any) -> Pair:
+        if not isinstance(other, Pair):
+            return Pair(self.a * other, self.b * other, self.square)
         real = self.a * other.a - self.square * self.b * other.b
-        return _Pair(real, self.a * other.b + self.b * other.a, self.square)
+        return Pair(real, self.a * other.b + self.b * other.a, self.square)
 
-    def conjugate(self) -> _Pair:
-        return _Pair(self.a, -self.b, self.square)
+    def conjugate(self) -> Pair:
+        return Pair(self.a, -self.b, self.square)
 
     def norm(self) -> Any:
         return self.a * self.a + self.square * self.b * self.b
 
-    def inverse(self) -> _Pair:
-        return _Pair(self.a / self.norm(), -self.b / self.norm(), self.square)
+    def inverse(self) -> Pair:
+        return Pair(self.a / self.norm(), -self.b / self.norm(), self.square)
 
 
 def _coefficient(
     order: int, size: int, layout: Layout, args: Sequence[Any]
-) -> tuple[Any, list[_Pair]]:
+) -> tuple[Any, list[Pair]]:
     square, *values = args
     nought, indices = square * 0, range(size)
     partials = dict(zip(layout, values, strict=True))
-    origin, s = _Pair(nought, nought, square), _Pair(nought, nought + 1, square)
+    origin, s = Pair(nought, nought, square), Pair(nought, nought + 1, square)
 
     # Faddeev-LeVerrier: adj(z - J) and det(z - J) as polynomials in z, without pivoting.
     adjugate, charpoly = [[[nought + int(i == j) for j in indices] for i in indices]], [nought + 1]
@@ -75,17 +75,17 @@ def _coefficient(
             [[step[i][j] + (charpoly[-1] if i == j else 0) for j in indices] for i in indices]
         )
 
-    def horner(coefficients: Sequence[Any], z: _Pair) -> _Pair:
+    def horner(coefficients: Sequence[Any], z: Pair) -> Pair:
         result = origin
         for c in coefficients:
-            result = result * z + _Pair(c, nought, square)
+            result = result * z + Pair(c, nought, square)
         return result
 
-    def derived(coefficients: Sequence[Any], z: _Pair) -> _Pair:
+    def derived(coefficients: Sequence[Any], z: Pair) -> Pair:
         return horner([c * k for k, c in enumerate(coefficients[::-1]) if k][::-1], z)
 
     @cache
-    def resolvent(turns: int) -> tuple[list[list[_Pair]], _Pair]:
+    def resolvent(turns: int) -> tuple[list[list[Pair]], Pair]:
         """The inverse of turns*s - J, as a matrix and a factor. At s, its limit on the range."""
         at = derived if turns == 1 else horner
         entries = [
@@ -93,16 +93,16 @@ def _coefficient(
         ]
         return entries, at(charpoly, s * turns).inverse()
 
-    def inner(row: Sequence[_Pair], vector: Sequence[_Pair]) -> _Pair:
+    def inner(row: Sequence[Pair], vector: Sequence[Pair]) -> Pair:
         return sum((x * y for x, y in zip(row, vector, strict=True)), origin)
 
     projector = [[horner([m[i][j] for m in adjugate[:-1]], s) for j in indices] for i in indices]
-    q = max(([row[j] for row in projector] for j in indices), key=_merit)
+    q = max(([row[j] for row in projector] for j in indices), key=merit)
     q_bar = [entry.conjugate() for entry in q]
     length = inner(q, q_bar).a
 
     @cache
-    def power(places: tuple[int, ...], j: int, k: int) -> _Pair:
+    def power(places: tuple[int, ...], j: int, k: int) -> Pair:
         """The coefficient of z**j * conj(z)**k in the product of these states."""
         if len(places) == 1:
             return manifold(j, k)[places[0]]
@@ -115,7 +115,7 @@ def _coefficient(
         )
 
     @cache
-    def forcing(j: int, k: int) -> list[_Pair]:
+    def forcing(j: int, k: int) -> list[Pair]:
         """What lower powers contribute to the homological equation of this one."""
         result = [origin] * size
         for (i, *places), value in partials.items():
@@ -128,13 +128,13 @@ def _coefficient(
         return result
 
     @cache
-    def resonant(m: int) -> _Pair:
+    def resonant(m: int) -> Pair:
         along = inner(q_bar, [inner(row, forcing(m + 1, m)) for row in projector])
-        found: _Pair = along * derived(charpoly, s).inverse() * (1 / length)
+        found: Pair = along * derived(charpoly, s).inverse() * (1 / length)
         return found
 
     @cache
-    def manifold(j: int, k: int) -> list[_Pair]:
+    def manifold(j: int, k: int) -> list[Pair]:
         if j < k:
             return [entry.conjugate() for entry in manifold(k, j)]
         if j + k == 1:
@@ -147,7 +147,7 @@ def _coefficient(
     return resonant(order).a / length**order, q
 
 
-def _merit(column: list[_Pair]) -> Any:
+def merit(column: list[Pair]) -> Any:
     """Any non-zero column of the adjugate is an eigenvector; prefer one that is safely so."""
     parts = [part for entry in column for part in (entry.a, entry.b)]
     if isinstance(parts[0], Rat):

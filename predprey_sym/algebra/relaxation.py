@@ -23,6 +23,7 @@ from .extensions import (
     extensions_of,
     joined_logs,
 )
+from .half_line import LeastRoot
 from .formula import Formula, all_of, any_of, atom, defined, product_atom, zero
 from .poly import ANY, NEG, POS, ZERO, Poly, Rat, Var, compose, product, rat, total
 
@@ -77,6 +78,8 @@ def _definition(extension: Extension) -> Iterator[_Fact]:
     value = rat(extension)
     if isinstance(extension, Circular):
         yield from ([[literal] for literal in clause] for clause in extension.clauses())
+    if isinstance(extension, LeastRoot):
+        yield [[(extension.residue, ZERO)]]
     if isinstance(extension, Root):
         radicand = extension.args[0]
         yield [[(value**extension.index - radicand, ZERO)], [(radicand, NEG), (value, ZERO)]]

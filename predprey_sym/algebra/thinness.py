@@ -71,10 +71,10 @@ class _Piece(NamedTuple):
         return all_of([*smooth, *(s for s in slack if not impossible(level & self.of(s), GLANCE))])
 
 
-def _is_equational(part: Formula) -> bool:
+def is_equational(part: Formula) -> bool:
     """Whether a formula can hold only where some equation does."""
     if isinstance(part, Junction):
-        return (any if part.is_and else all)(map(_is_equational, part.parts))
+        return (any if part.is_and else all)(map(is_equational, part.parts))
     return bool(part.equations)
 
 
@@ -91,7 +91,7 @@ def _pieces(
     if formula is FALSE:
         return
     choice = next(
-        (p for p in formula.conjuncts if isinstance(p, Junction) and p.parts and _is_equational(p)),
+        (p for p in formula.conjuncts if isinstance(p, Junction) and p.parts and is_equational(p)),
         None,
     )
     if choice:
@@ -128,7 +128,7 @@ def is_thin(
 ) -> bool:
     """True only if shown. Each of `parts` comes with a value that is zero wherever it holds."""
     parts = tuple((part, value) for part, value in parts if part is not FALSE)
-    skeleton = all_of(filter(_is_equational, region.conjuncts))
+    skeleton = all_of(filter(is_equational, region.conjuncts))
     pieces = list(_pieces(skeleton, parameters, (), TRUE)) if parts else []
 
     def on(piece: _Piece, formula: Formula) -> Formula:

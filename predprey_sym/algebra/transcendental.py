@@ -24,8 +24,8 @@ from .formula import (
     positive,
     zero,
 )
-from .points import Point
-from .poly import NEG, NIL, POS, Rat, Var, rat
+from .points import Point, holds
+from .poly import NEG, NIL, POS, ZERO, Rat, Var, rat
 
 
 @lru_cache(maxsize=200)
@@ -48,6 +48,26 @@ def isolated_roots(condition: Formula, var: Var) -> tuple[list[Point], bool]:
             return points, False
         elsewhere &= negative(rat(var) - low) | positive(rat(var) - high)
     return points, impossible(elsewhere, BRIEF)
+
+
+def least_root(possible: Formula, certain: Formula, var: Var) -> Rat | None:
+    """The least positive value at which `possible` holds, if `certain`, which implies it, holds there.
+
+    None if no such value is found, or it is not shown to be the least.
+    """
+    for function in dict.fromkeys(p for a in certain.atoms() if a.signs == ZERO for p in a.factors):
+        for point in roots_by_sign_change(zero(Rat(function))):
+            centre = numbers.approximate(point[var])
+            low, high = (rat(centre * (2**20 + side) / 2**20).number for side in (-1, 1))
+            others = possible.mapped(
+                lambda a: FALSE if (a.factors, a.signs) == ((function,), ZERO) else a  # noqa: B023
+            )
+            # By Rolle's theorem a second root nearby needs a zero of the derivative.
+            nearby = others | zero(diff(Rat(function), var))
+            is_alone = nearby is FALSE or (bool(nearby.free) and excluded_on(nearby, low, high))
+            if holds(certain, point) and is_alone and excluded_on(possible, 0 * low, low):
+                return point[var]
+    return None
 
 
 def by_end_values(condition: Formula, var: Var, number: int) -> Truth | None:

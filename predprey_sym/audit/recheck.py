@@ -39,6 +39,7 @@ def values_at(system: System, point: Point, with_start: bool = False) -> Point:
 
 def probe_at(case: Case, point: Point, experiment: bool = False) -> Probe:
     from ..numeric.experiment import Experiment
+    from ..numeric.kinds import PROBES
     from ..numeric.probe import Probe, precise
 
     values = {
@@ -46,7 +47,7 @@ def probe_at(case: Case, point: Point, experiment: bool = False) -> Probe:
         for key, value in named_values(case, point).items()
     }
     claim = case.implication.claim
-    return (Experiment if experiment else Probe)(
+    return PROBES.get(type(claim.spec.kind), Experiment if experiment else Probe)(
         claim.spec, values, claim.tolerance, lenient=experiment, missing=case.missing
     )
 

@@ -17,7 +17,6 @@ from ..algebra.flows import flow_value
 from ..algebra.formula import FALSE, TRUE, Formula, Truth, all_of, atom, has_value, is_contradiction
 from ..algebra.points import Point, holds, value_at
 from ..algebra.poly import NONNEG, UNIT, Rat, Var, rat
-from ..algebra.thinness import is_thin
 from ..errors import OutOfReach
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node
 from .facts import (
@@ -30,6 +29,7 @@ from .facts import (
     Persistent,
 )
 from .implications import Implication
+from .kinds import borders
 from .meaning import Meaning
 from .orthant import Orthant, orthant
 from .proofs import NOWHERE, UNNAMED, Basis, Choice, Lemma
@@ -51,10 +51,16 @@ class Rejected(Exception):
 @lru_cache(maxsize=500)
 def _options(system: System, label: str) -> dict[str, Site]:
     found = feasible_sites(system, label, picked_by(system, label))
-    return {site.pattern: site if system.parameters else _with_numbers(site) for site in found}
+    is_free = any(f.free - {*system.states} for f in system.field)
+    return {site.pattern: site if is_free else _with_numbers(site) for site in found}
 
 
 def _with_numbers(site: Site) -> Site:
+    if site.system.extras and not site.explicit and {*site.condition.free} <= {*site.unknowns}:
+        # A sweep in a delay, an order or a wavenumber needs the point itself.
+        points = solution_points(site.condition, site.unknowns) or ()
+        if len(points) == 1:
+            return replace(site.subs(points[0]), condition=TRUE)
     if not site.explicit or any(value.free for value in site.branches[0].solved.values()):
         return site
     return replace(site.subs(site.branches[0].solved), condition=site.branches[0].condition)
@@ -198,7 +204,7 @@ class Case:
                 )
 
     def is_hyperbolic(self, label: str) -> Truth:
-        return self.sites[label].within.spectrum.hyperbolic
+        return borders(self.sites[label]).hyperbolic
 
     @cached_property
     def off_border(self) -> Formula:
@@ -215,14 +221,13 @@ class Case:
     def may_leave_border(self, label: str) -> bool:
         """Whether this equilibrium is shown to be non-hyperbolic only on a thin part of the scope."""
         try:
-            edges = self.sites[label].within.spectrum.edges
+            return borders(self.sites[label]).is_thin(self.scope)
         except OutOfReach:
             return False
-        return is_thin(self.scope, edges, frozenset(self.system.constants.values()))
 
     def left_out(self, label: str, effort: int) -> list[Formula]:
         """The ways to be non-hyperbolic that are not shown to lie outside the scope."""
-        ways = (~self.is_hyperbolic(label).surely).disjuncts
+        ways = borders(self.sites[label]).border.disjuncts
         return [way for way in ways if not impossible(self.scope & way, effort)]
 
     @cached_property

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from ..algebra.formula import NO, YES, Truth
+from ..errors import OutOfReach
 from ..language.records import Claim
 from ..language.syntax import IMPLICATIONS, TRUE_NODE, Node, conjunction
 from .system import system_of
-from .words import BORDERED, own_parts, spoken_of, word_of
+from .words import BORDERED, own_parts, refusal, spoken_of, word_of
 
 # The statements `possible(...)` that have been ruled on, each with its truth.
 Settled = tuple[tuple[Node, bool], ...]
@@ -99,6 +100,9 @@ def implications(claim: Claim, settled: Settled = ()) -> tuple[list[Implication]
     """
     assert claim.statement is not None
     statement, assumed = claim.spec.expand(claim.statement), system_of(claim.spec).hypotheses
+    for node in conjunction([statement, *assumed]).walk():
+        if cause := refusal(node, claim.spec.kind):
+            raise OutOfReach(cause)
     left, right = statement.args if statement.op in IMPLICATIONS else (statement, TRUE_NODE)
     if statement.is_call("possible"):
         left = Node("not", statement.args)

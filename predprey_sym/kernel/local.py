@@ -440,4 +440,5 @@ def keeps_faces(site: Site) -> Formula:
 @lru_cache(maxsize=200)
 def local(site: Site, conserving: Formula = FALSE) -> Local:
     """The behaviour near a site, within any totals that `assume` fixes."""
+    site.system.spec.require_ode("a normal form of a flow")
     return Local(site.within, conserving)

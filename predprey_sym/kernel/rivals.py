@@ -36,6 +36,7 @@ _MOST_BLOWN_UP = 4
 
 def rivals(system: System, apart_from: Site | None) -> Iterator[tuple[Site, Formula]]:
     """Equilibria at which some positive solution ends: on the boundary, or anywhere but `apart_from`."""
+    system.spec.require_ode("the stable manifold theorem")
     for site in feasible_sites(system, RIVAL):
         draws = (
             _draws_from_inside(site, apart_from is None)
@@ -82,6 +83,7 @@ def collapses(system: System) -> list[tuple[Formula, tuple[Rat, ...]]]:
     With the states as r times a direction, the field may be regular at r = 0. An equilibrium there, at
     which r and every absent ratio decay, has a stable manifold that holds positive states.
     """
+    system.spec.require_ode("a blow-up of the origin")
     origin, plain = [NIL] * system.size, system.is_rational and system.domain is TRUE
     if not plain or system.size > _MOST_BLOWN_UP or system.admissible(origin) is not FALSE:
         return []
@@ -129,6 +131,7 @@ def rivalled(system: System, apart_from: Site | None) -> tuple[Formula, Formula]
 
 def exits(system: System) -> list[tuple[Formula, tuple[Rat, ...]]]:
     """Boundary points, with new unknowns as coordinates, and that the field points outward there."""
+    system.spec.require_ode("the direction of the field")
     cases = []
     for i in range(system.size):
         point = [NIL if i == j else rat(Var(f"exit.{x.name}")) for j, x in enumerate(system.states)]

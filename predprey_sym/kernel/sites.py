@@ -103,6 +103,7 @@ class Site:
         for i, (state, value) in enumerate(zip(system.states, self.coordinates, strict=True)):
             if not value.signs & ZERO:
                 other = self.at(diff(system.field[i] / rat(state), state)) * value
+                other += system.spec.kind.shift
                 matrix[i][i] = min(
                     other, matrix[i][i], key=lambda entry: (entry.signs == ANY, entry.size)
                 )

@@ -10,7 +10,7 @@ from ..algebra import numbers
 from ..algebra.decide import implies
 from ..algebra.elimination import linear_unknowns
 from ..algebra.extensions import diff, is_rational_in, substitute
-from ..algebra.formula import TRUE, Formula, all_of, has_value, in_range, nonzero, positive, zero
+from ..algebra.formula import FALSE, TRUE, Formula, all_of, has_value, in_range, nonzero, positive, zero
 from ..algebra.matrices import dot, linear_relations
 from ..algebra.poly import ANY, NONNEG, POS, Rat, Var, rat
 from ..errors import InputError, OutOfReach
@@ -56,13 +56,18 @@ class System:
         }
         self.initial = tuple(known.get(var, rat(var)) for var in self.starts)
         arithmetic = Arithmetic(self.names, real_only=True)
-        self.field = tuple(numbers.reduced(arithmetic.real(node)) for node in spec.equations)
+        self.field = tuple(numbers.reduced(arithmetic.real(node)) for node in spec.at_rest)
+        # The delays, the order, or the coefficients of diffusion and the length.
+        self.extras = tuple(map(arithmetic.real, spec.kind.parts))
         self.defined, self.exponents = all_of(arithmetic.needs), arithmetic.exponents
         assumptions = spec.expand(spec.assume).conjuncts
         # Assumptions about equilibria or solutions act as hypotheses of each claim.
         self.hypotheses = [node for node in assumptions if not spec.is_plain(node)]
         arithmetic = Arithmetic(self.names)
         parts = [arithmetic.condition(node) for node in assumptions if spec.is_plain(node)]
+        parts.append(arithmetic.condition(spec.kind.requires))
+        if parts[-1] is FALSE:
+            raise InputError(spec.kind.demand)
         parts += [in_range(v, x) & has_value(x) for v, x in bound.items() if v not in self.fixed]
         conjuncts = all_of([*parts, *arithmetic.needs]).conjuncts
         self.domain = all_of(part for part in conjuncts if self.moves(part))
@@ -92,16 +97,21 @@ class System:
         return [substitute(f, self.place(coordinates)) for f in self.field]
 
     def rate(self, value: Rat) -> Rat:
+        self.spec.require_ode("a rate along solutions, or a total that 'assume' fixes,")
         return dot([diff(value, x) for x in self.states], self.field) + diff(value, TIME)
 
     @cached_property
     def jacobian(self) -> list[list[Rat]]:
-        return [[numbers.reduced(diff(f, x)) for x in self.states] for f in self.field]
+        rows, shift = zip(self.field, self.states, strict=True), self.spec.kind.shift
+        return [
+            [numbers.reduced(diff(f, x)) + shift * (x == own) for x in self.states]
+            for f, own in rows
+        ]
 
     @cached_property
     def parameters(self) -> tuple[Var, ...]:
         """The parameters that are left free."""
-        return tuple(sorted({v for f in self.field for v in f.free} - {*self.states}))
+        return tuple(sorted({v for f in (*self.field, *self.extras) for v in f.free} - {*self.states}))
 
     @cached_property
     def is_rational(self) -> bool:

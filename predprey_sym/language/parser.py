@@ -50,9 +50,9 @@ REFUSED = {
         ("min", "max", "heav", "heaviside", "sign", "sgn", "floor", "flr", "ceil", "mod", "piecewise", "step"),
         "makes the model piecewise, and piecewise terms are not supported",
     ),
-    **dict.fromkeys(("delay",), "is a delay, and delay equations are not supported"),
+    **dict.fromkeys(("delay",), "is a delay, which is not supported in this form; write x(t - tau)"),
     **dict.fromkeys(("ran", "rand", "normal", "noise"), "is noise, and stochastic models are not supported"),
-    **dict.fromkeys(("laplacian", "nabla"), "is diffusion, and partial differential equations are not supported"),
+    **dict.fromkeys(("laplacian", "nabla"), "is diffusion, which is not supported in this form; a claim file has a table [diffusion]"),
 }  # fmt: skip
 
 
@@ -69,6 +69,8 @@ class Scope:
     powers_from_left: bool = False
     # The words of the statement language, which the kernel defines.
     words: Collection[str] = ()
+    # Whether x(t - tau) may stand.
+    delays: bool = False
 
 
 def parse(source: str, scope: Scope = Scope()) -> Node:
@@ -299,8 +301,13 @@ class _Parser:
             )
             raise self.error(f"'{word}' {REFUSED[word.lower()]}{timed}", token)
         if inside.text == "t" and after.text in ("-", "+") and word in self.scope.states:
+            if self.scope.delays and after.text == "-":
+                times = self.bracketed()
+                if len(times) == 1:
+                    return Node("at", (times[0],), word)
             raise self.error(
-                "this is a delay or a time step; delay equations and discrete maps are not supported",
+                "this is a delay or a time step, which is not supported here; in a claim file, "
+                'a delay is x(t - tau) in [model], and a discrete map has kind = "map"',
                 token,
             )
         if after.text == ")" and (

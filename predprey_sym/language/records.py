@@ -8,7 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import chain, count, groupby
 
-from ..errors import InputError
+from ..errors import InputError, OutOfReach
+from .kinds import ODE, Kind
 from .syntax import ARITHMETIC, TRUE_NODE, Node, conjunction
 
 Assignments = tuple[tuple[str, Node], ...]
@@ -37,10 +38,22 @@ class Spec:
     assume: Node = TRUE_NODE
     values: Assignments = ()
     start: Assignments = ()
+    kind: Kind = ODE
+
+    @cached_property
+    def at_rest(self) -> tuple[Node, ...]:
+        """What is zero at an equilibrium."""
+        return tuple(map(self.kind.at_rest, self.states, self.equations))
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(sorted({n for node in self.equations for n in node.names} - {*self.states}))
+        used = {n for node in (*self.at_rest, *self.kind.parts) for n in node.names}
+        return tuple(sorted(used - {*self.states}))
+
+    def require_ode(self, what: str) -> None:
+        """Raises OutOfReach for any other kind of model."""
+        if self.kind != ODE:
+            raise OutOfReach(f"{what} is for {ODE.noun}, not for {self.kind.noun}")
 
     @cached_property
     def taken(self) -> frozenset[str]:

@@ -10,10 +10,11 @@ from typing import Any
 
 import sympy
 
+from ..language.kinds import ODE
 from ..language.records import Spec
 from ..language.symbolic import to_sympy
 from ..language.syntax import Node
-from .precision import exp, mp, power
+from .precision import Unavailable, exp, mp, power
 
 _PRECISE = {
     "exp": exp,
@@ -102,7 +103,7 @@ compiled = lru_cache(maxsize=50)(Lambdified)
 
 
 def lambdified(spec: Spec) -> Lambdified:
-    return compiled(spec.states, spec.parameters, spec.equations)
+    return compiled(spec.states, spec.parameters, spec.at_rest)
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ class Flow:
 
     @staticmethod
     def of(spec: Spec, values: Mapping[str, Any]) -> Flow:
+        if spec.kind != ODE:
+            raise Unavailable
         return Flow(spec, tuple(float(values[key]) for key in spec.parameters))
 
     @cached_property

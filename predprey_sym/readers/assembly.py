@@ -23,6 +23,7 @@ from ..language.syntax import (
 )
 from ..language.tokens import NAME, plain_name
 from ..language.validation import check_denominators, check_size, quoted
+from .kinds import constant_part, delays_in
 from .shapes import Shape, require, shape_of
 
 MOST_STATES = 30
@@ -121,8 +122,11 @@ def assemble(
         with located(place(state)):
             _extent(node, known)
             written.append(bare.expand(node))
-            _check_equation(written[-1])
-    return Spec(states, tuple(written), definitions=ordered)
+            own = delays_in(written[-1:])
+            _check_equation(own.at_rest(state, written[-1]))
+            for lag in own.parts:
+                constant_part(lag, bare, "the delay")
+    return Spec(states, tuple(written), definitions=ordered, kind=delays_in(written))
 
 
 def checked(node: Node, spec: Spec, wanted: Shape | str) -> Node:

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..errors import InputError, suggestion
 from ..kernel.words import FUNCTIONS
+from ..language.kinds import KIND_KEYS
 from ..language.parser import Scope
 from ..language.records import Assignments, Claim, Document, Example, Spec, overridden
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node, conjunction, listed
@@ -26,13 +27,14 @@ from .assembly import (
     picking_condition,
 )
 from .formulas import derivative_of, read_formula, without_left_side
+from .kinds import as_declared, with_diffusion, with_orders
 from .toml_text import Key, key_lines, parse_toml
 
 FORMAT = 1
 MOST_CLAIMS = 5000
 _TOP = (
     "format", "title", "citation", "assume", "real", "symbols", "values", "start", "model", "define",
-    "equilibria", "example", "claim",
+    "equilibria", "example", "claim", *KIND_KEYS,
 )  # fmt: skip
 _CLAIM = (
     "id", "where", "says", "note", "unchecked", "assume", "example", "values", "start", "tolerance",
@@ -144,11 +146,37 @@ class ClaimFile:
         spec = assemble(
             {s: parsed[s] for s in states}, definitions, lambda word: self.place(*keys[word])
         )
-        spec = self.with_names(spec, top)
-        for word, node in spec.definitions:
+        spec = self.with_names(self.with_kind(spec, top), top)
+        undelayed = tuple((word, spec.kind.present(node)) for word, node in spec.definitions)
+        present = replace(spec, definitions=undelayed)
+        for word, node in undelayed:
             with self.at(*keys[word]):
-                checked(node, spec, "any")
+                # An abbreviation may hold a delay, if only the equations use it.
+                checked(node, present, "any")
         return spec
+
+    def with_kind(self, spec: Spec, top: dict[str, Any]) -> Spec:
+        def constant(value: Any, *key: str) -> Node:
+            with self.at(*key):
+                return self.formula(value, replace(self.scope, equation=True))
+
+        def constants(key: str) -> dict[str, Node]:
+            return {x: constant(value, key, x) for x, value in self.table(top[key], key).items()}
+
+        if "order" in top:
+            order = constant(top["order"], "order")
+            with self.at("order"):
+                spec = with_orders(spec, order.args if order.op == "list" else [order])
+        length = constant(top["length"], "length") if "length" in top else None
+        if "diffusion" in top:
+            table = constants("diffusion")
+            with self.at("diffusion"):
+                spec = with_diffusion(spec, table, length)
+        elif length:
+            raise InputError(f"{self.place('length')}: a length needs a table [diffusion]")
+        label = self.text(top, "kind")
+        with self.at("kind"):
+            return spec if label is None else as_declared(spec, label.strip().lower())
 
     def formulas(
         self, top: dict[str, Any], keys: dict[str, tuple[str, str]], *ignored: type[Exception]
@@ -157,6 +185,7 @@ class ClaimFile:
         states = [word for word, key in keys.items() if key[0] == "model"]
         helpers: dict[str, tuple[tuple[str, ...], Node]] = {}
         self.scope = Scope(states, helpers)
+        delayed = replace(self.scope, delays=True)
         parsed: dict[str, Node] = {}
         for word, (section, key) in sorted(
             keys.items(), key=lambda item: "(" not in item[1][1] or item[0] in states
@@ -165,12 +194,12 @@ class ClaimFile:
             with suppress(*ignored), self.at(section, key):
                 if section == "model":
                     given = without_left_side(given, word)
-                    parsed[word] = self.formula(given, Scope(states, helpers, equation=True))
+                    parsed[word] = self.formula(given, replace(delayed, equation=True))
                 elif call := re.fullmatch(r".*\((.*)\)\s*", key):
                     formal = tuple(map(checked_name, call[1].split(",")))
-                    helpers[word] = formal, self.formula(given, taken=formal)
+                    helpers[word] = formal, self.formula(given, delayed, formal)
                 else:
-                    parsed[word] = self.formula(given)
+                    parsed[word] = self.formula(given, delayed)
         return parsed
 
     def own_names(self, top: dict[str, Any], keys: dict[str, tuple[str, str]]) -> frozenset[str]:

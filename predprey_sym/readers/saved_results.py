@@ -12,6 +12,7 @@ from typing import Any
 from ..audit.rejudging import Saved
 from ..errors import InputError
 from ..kernel.judge import SUPPORTED, UNCHECKED, UNDECIDED
+from ..language.kinds import KIND_KEYS
 from ..language.records import Claim
 from .claim_file import ClaimFile
 
@@ -38,6 +39,7 @@ def checksum(paper: Json, claim: Json) -> str:
     parts = [paper.get(key) for key in _MODEL] + [
         claim.get(key) for key in (*_SETTING, "free", *_RESULT)
     ]
+    parts += [[key, paper[key]] for key in KIND_KEYS if key in paper]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
@@ -94,7 +96,7 @@ def saved_results(data: Any, origin: str) -> list[SavedResult]:
 def _claim(paper: Json, claim: Json) -> Claim:
     if sorted(map(str, paper["states"])) != sorted(paper["equations"]):
         raise InputError("the states are not those of the equations")
-    tables = {key: paper[key] for key in _MODEL[2:] if key in paper}
+    tables = {key: paper[key] for key in (*_MODEL[2:], *KIND_KEYS) if key in paper}
     tables["model"] = {x: paper["equations"][str(x)] for x in paper["states"]}
     free = claim.get("free")
     for key in ("values", "start"):

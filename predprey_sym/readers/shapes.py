@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..errors import InputError, suggestion
-from ..kernel.words import FUNCTIONS, term_of, word_of
+from ..kernel.words import FUNCTIONS, refusal, term_of, word_of
 from ..kernel.words.word import Argument, Term
 from ..language.records import Spec
 from ..language.syntax import ENTRYWISE, EXTREMES, IMPLICATIONS, PI, Node, name
@@ -46,6 +46,8 @@ def _quantity(node: Node, spec: Spec) -> tuple[int, ...]:
 def shape_of(node: Node, spec: Spec) -> Shape:
     """The shape of a node whose abbreviations are written out. Raises InputError on a misfit."""
     op, args = node.op, node.args
+    if cause := refusal(node, spec.kind):
+        raise InputError(cause)
     if op == "name":
         if node.text in dict(spec.equilibria):
             return (len(spec.states),)

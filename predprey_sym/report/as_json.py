@@ -60,7 +60,7 @@ def _model(document: Document) -> Json:
         "states": list(spec.states), "parameters": list(spec.parameters),
         "equations": _table(zip(spec.states, spec.equations, strict=True)),
         "values": _exact(spec.values), "start": _exact(spec.start), "warnings": list(document.warnings),
-        "real": sorted(spec.real),
+        "real": sorted(spec.real), **spec.kind.keys(spec.states),
     }  # fmt: skip
 
 

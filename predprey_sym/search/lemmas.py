@@ -23,6 +23,7 @@ from ..kernel.theorems.theorem import Theorem
 from ..kernel.words import BORDERED, LIMITS, PERSISTENCE, own_parts
 from ..kernel.words.flow import barrier, lasts, stated_limits
 from ..language.arithmetic import Undefined
+from ..language.kinds import ODE
 from ..language.syntax import Node
 from . import for_cycles, for_fates
 from .bounds import boundedness
@@ -41,6 +42,8 @@ def _with(case: Case, *lemmas: Lemma) -> Case:
 def with_model_lemmas(case: Case) -> Case:
     """The case with the lemmas that are cheap, and hold whatever the claim assumes."""
     whole, system, found = case.implication.whole, case.system, list[Lemma]()
+    if system.spec.kind != ODE:
+        return case
     if whole.follows_solution:
         case = _with(case, *closed_form_lemmas(system))
         in_doubt = not implies(system.assumed, lasts(case.meaning(), None), GLANCE)

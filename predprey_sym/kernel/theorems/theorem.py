@@ -11,6 +11,7 @@ from ...algebra.decide import FULL, implies
 from ...algebra.formula import Formula, any_of, atom, constant
 from ...algebra.poly import Rat, Var, rat
 from ...errors import OutOfReach
+from ...language.kinds import Kind
 from ..facts import Fact
 from ..orthant import Orthant
 
@@ -132,6 +133,8 @@ class Theorem:
     in_words: ClassVar[str]
     # The field, if any, that lists steps of which a written proof may need only some.
     spare: ClassVar[str | None] = None
+    # The kind of model that it is about. `unmet` checks this before any other hypothesis.
+    kind_of_model: ClassVar[type[Kind]] = Kind
 
     def obligations(self, space: Orthant) -> Iterator[Obligation]:
         """Every hypothesis. Each may take the earlier ones for granted."""
@@ -171,6 +174,8 @@ def _established(space: Orthant) -> dict[Theorem, frozenset[Fact]]:
 
 def unmet(theorem: Theorem, space: Orthant, hard: int = FULL, routine: int = FULL) -> str | None:
     """The name of the first obligation that these efforts do not discharge; None if all are."""
+    if type(space.system.spec.kind) is not theorem.kind_of_model:
+        return "kind of model"
     used = (part.free for part in theorem.parts() if isinstance(part, Rat | Formula))
     if not frozenset().union(*used).isdisjoint(space.closure):
         return "certificate"

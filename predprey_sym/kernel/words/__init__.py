@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 
+from ...language.kinds import Kind
 from ...language.syntax import ARITHMETIC, ELEMENTARY, Node
-from . import counting, cycles, dynamics, flow, linearisation, near_equilibrium, sensitivity
+from . import counting, cycles, dynamics, flow, kinds, linearisation, near_equilibrium, sensitivity
 from .word import Argument, Predicate, Term, Topic, Word
 
 VOCABULARY: dict[str, Word] = {
-    word.name: word
+    word.name: kinds.for_every_kind(word)
     for module in (linearisation, sensitivity, counting, flow, near_equilibrium, dynamics, cycles)
     for word in module.WORDS
-}
+} | {word.name: word for word in kinds.WORDS}
 # Every name that is a function before a bracket.
 FUNCTIONS = frozenset((*ARITHMETIC, *VOCABULARY))
 # These are functions even in a file that has another use for the name. The list is closed: any other word gives way.
@@ -46,6 +47,15 @@ BORDERED = tuple(key for key, w in VOCABULARY.items() if isinstance(w, Predicate
 
 def word_of(node: Node) -> Word | None:
     return VOCABULARY.get(node.text) if node.op == "call" else None
+
+
+def refusal(node: Node, kind: Kind) -> str | None:
+    """Why this word, or this value of a solution, cannot be used of a kind of model."""
+    word = word_of(node)
+    if (word or node.op == "at") and not kinds.has_meaning(word, kind):
+        what = f"the word '{node.text}'" if word else f"the solution {node.text}(t)"
+        return f"{what} is not supported for {kind.noun}"
+    return None
 
 
 def term_of(node: Node) -> Term | None:
