@@ -16,6 +16,7 @@ from math import prod
 from flint import fmpq
 
 from . import numbers, sampling
+from .circular import Acos
 from .elimination import Step, TooLarge, extension_step, linear_step, slack_step
 from .enclosure import excluded_on, roots_by_sign_change
 from .extensions import Deferred, Extension, extensions_of
@@ -153,6 +154,8 @@ class _Search:
             answer = _among_finitely_many(formula)
             if answer.settled:
                 return answer
+        if self.effort > GLANCE and self.is_out_of_range(formula):
+            return _IMPOSSIBLE
         tries = 1 if polynomial else 4
         answer = (
             _by_cheap_methods(formula, self.seed, self.tidy)
@@ -248,17 +251,29 @@ class _Search:
                 return _IMPOSSIBLE
         return _OPEN
 
+    def is_out_of_range(self, formula: Formula) -> bool:
+        """An angle is slow to relax. In one variable, the other clauses may bound it for bisection."""
+        plain = all_of(
+            part
+            for part in formula.conjuncts
+            if not any(isinstance(k, Acos) and k.free for k in extensions_of(part.vars))
+        )
+        if len(formula.free) != 1 or plain == formula or not plain.free:
+            return False
+        return _Search(GLANCE, 0).bisected(formula, plain).impossible
+
     def by_intervals(self, formula: Formula) -> Answer:
-        """Bisect on a bounded interval, and leave the two tails to the relaxation."""
         if len(formula.free) != 1:
             return _OPEN
         point = next(roots_by_sign_change(formula), None)
-        if point:
-            return Answer(point)
+        return Answer(point) if point else self.bisected(formula, formula)
+
+    def bisected(self, formula: Formula, weaker: Formula) -> Answer:
+        """Bisect on a bounded interval, and leave the two tails to the relaxation of `weaker`."""
         (var,) = formula.free
 
         def edge(candidates: Iterable[fmpq], side: int) -> fmpq | None:
-            tails = ((c, formula & atom(rat(var) - rat(c), side)) for c in candidates)
+            tails = ((c, weaker & atom(rat(var) - rat(c), side)) for c in candidates)
             return next((c for c, tail in tails if self.by_relaxation(tail).impossible), None)
 
         high = edge((fmpq(4) ** k for k in (0, 2, 5)), POS)

@@ -13,7 +13,7 @@ from flint import acb, acb_poly, arb, ctx
 from ..errors import OutOfReach
 from . import numbers
 from .enclosure import crossings
-from .extensions import Deferred
+from .extensions import Deferred, diff
 from .formula import FALSE, NO, TRUE, YES, Truth, any_of, atom, negative, positive, some, zero
 from .poly import ANY, NIL, NONNEG, POS, Rat, Var, rat
 
@@ -119,6 +119,10 @@ class LeastRoot(Deferred):
     def residue(self) -> Rat:
         """What is zero by definition."""
         return evaluated(self.args, rat(self))
+
+    def derivative(self, var: Var) -> Rat:
+        slope = [c * k for k, c in enumerate(self.args)][1:]
+        return -evaluated([diff(c, var) for c in self.args], rat(self)) / evaluated(slope, rat(self))
 
     def rebuilt(self, args: Sequence[Rat]) -> Rat:
         return LeastRoot.make(args)

@@ -11,9 +11,12 @@ import sympy
 
 from ..derive.records import Request, Sweep
 from ..errors import InputError
+from ..kernel.words import refusal
+from ..language.kinds import KIND_KEYS, lag_of
 from ..language.records import Document
 from ..language.symbolic import to_sympy
-from ..language.syntax import Node, name
+from ..language.syntax import Node, call, name
+from ..language.text import as_text
 from ..readers import options
 from ..readers.claim_file import ClaimFile
 from ..report.blocks import Block, model_blocks
@@ -26,6 +29,7 @@ from .sympy_input import (
     time_of,
     with_declared_signs,
     with_pi_named,
+    with_time_named,
 )
 
 if TYPE_CHECKING:
@@ -47,6 +51,7 @@ class Model(Typeset):
         self, equations: Mapping[Any, Any], *, assume: Any = None, real: Iterable[Any] = (), symbols: Iterable[Any] = (),
         define: Mapping[Any, Any] | None = None, equilibria: Mapping[Any, Any] | None = None,
         values: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None,
+        kind: str | None = None, order: Any = None, diffusion: Mapping[Any, Any] | None = None, length: Any = None,
     ) -> None:  # fmt: skip
         if not isinstance(equations, Mapping):
             raise InputError("a model is a dict from each state to its time derivative")
@@ -60,11 +65,14 @@ class Model(Typeset):
         }
         tables: dict[str, Any] = {key: known.table(table) for key, table in given.items()}
         tables |= {"real": list(map(known.name, real)), "symbols": list(map(known.name, symbols))}
-        tables |= {} if assume is None else {"assume": known.node(assume)}
+        single = {"assume": assume, "kind": kind, "order": order, "length": length}
+        tables |= {key: known.node(value) for key, value in single.items() if value is not None}
+        tables |= {} if diffusion is None else {"diffusion": known.table(diffusion)}
+        tables |= {key: with_time_named(tables[key], time) for key in ("model", "define")}
         document = ClaimFile("model", {}).document(tables)
         if "pi" not in document.spec.taken:
             # In an equation, and so in an abbreviation, the name would make a parameter.
-            plain = {k: v for k, v in tables.items() if k not in ("model", "define")}
+            plain = {k: v for k, v in tables.items() if k not in ("model", "define", *KIND_KEYS)}
             if (named := with_pi_named(plain)) != plain:
                 document = ClaimFile("model", {}).document(tables | named)
         require_autonomous(document.spec, time)
@@ -99,8 +107,14 @@ class Model(Typeset):
 
     @property
     def equations(self) -> dict[Any, Any]:
+        """A delayed state is a function of the same name, at `t` less the delay."""
+        spec, known = self._document.spec, dict(self._symbols)
+        time = next((x.args[0] for x in self.states if x.args), sympy.Symbol("t"))
+        for part in (p for node in spec.equations for p in node.walk()):
+            if lag := lag_of(part):
+                known[as_text(part)] = sympy.Function(part.text)(time - to_sympy(lag, known))
         return {
-            x: to_sympy(node, self._symbols)
+            x: to_sympy(node, known)
             for x, node in zip(self.states, self._document.spec.equations, strict=True)
         }
 
@@ -115,6 +129,8 @@ class Model(Typeset):
 
     def jacobian(self) -> Any:
         """A SymPy matrix, with every parameter kept as a symbol."""
+        if cause := refusal(call("jacobian"), self._document.spec.kind):
+            raise InputError(cause)
         return sympy.Matrix(list(self.equations.values())).jacobian(self.states)
 
     def equilibria(self) -> list[Equilibrium]:
@@ -233,4 +249,6 @@ class Model(Typeset):
         return list(model_blocks(self._document))
 
     def __repr__(self) -> str:
-        return f"Model({self.equations})"
+        spec = self._document.spec
+        own = "".join(f", {key}={value!r}" for key, value in spec.kind.keys(spec.states).items())
+        return f"Model({self.equations}{own})"

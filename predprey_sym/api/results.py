@@ -13,6 +13,7 @@ import sympy
 
 from ..audit.results import Checked, Outcome
 from ..derive.records import Derivation, Entry
+from ..language.kinds import ODE
 from ..language.records import Spec
 from ..language.remarks import Certificate
 from ..language.symbolic import to_sympy
@@ -165,9 +166,10 @@ class Equilibrium(Typeset):
         self.name = entry.name
 
     def _until(self, field: str | None) -> Entry:
-        from ..derive.details import details
+        from ..derive import details, kinds
 
-        self._stages = self._stages or details(self._spec, self._entry, False)
+        stages = details.details if self._spec.kind == ODE else kinds.details
+        self._stages = self._stages or stages(self._spec, self._entry, False)
         while (field is None or getattr(self._entry, field) is None) and (
             later := next(self._stages, None)
         ):

@@ -84,6 +84,15 @@ def with_pi_named(value: Any) -> Any:
     return value
 
 
+def with_time_named(table: Mapping[str, Any], time: str | None) -> dict[str, Any]:
+    """Formulas with the time of each delayed state called `t`."""
+
+    def rule(node: Node) -> Node | None:
+        return node.subs({time: name("t")}) if time and node.op == "at" else None
+
+    return {key: v.rewritten(rule) if isinstance(v, Node) else v for key, v in table.items()}
+
+
 def time_of(states: Iterable[Any]) -> str | None:
     """The name of the one variable of which the states are functions, if any is one."""
     functions = [state for state in states if isinstance(state, AppliedUndef)]

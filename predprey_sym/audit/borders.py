@@ -10,7 +10,9 @@ from ..algebra.formula import FALSE, TRUE, Formula, all_of, any_of
 from ..algebra.shortening import shortened
 from ..errors import OutOfReach
 from ..kernel.cases import Case
+from ..kernel.kinds import borders
 from ..kernel.sites import Site
+from ..language.kinds import ODE
 from ..language.remarks import Remark, say
 from ..language.syntax import Node, call, compare, disjunction, name, number, unnamed
 from .phrasing import Phrasing
@@ -38,7 +40,9 @@ def context_in_parameters(context: Formula, sites: Mapping[str, Site]) -> Formul
     return context
 
 
-def _in_words(label: str) -> Node:
+def _in_words(case: Case, label: str) -> Node:
+    if case.system.spec.kind != ODE:
+        return call("borderline", name(label))
     return Node(
         "or", (compare(call("det", name(label)), "==", number(0)), call("hopf", name(label)))
     )
@@ -50,8 +54,10 @@ def _border(case: Case, label: str) -> Node | None:
     border = in_parameters(any_of(ways), case.sites) if small else any_of(ways)
     if not ways:
         return None
-    if border.size > _LONGEST_BORDER or border in (TRUE, FALSE):
-        return _in_words(label)
+    # For other kinds, a formula that only encloses the border would leave out too much.
+    is_loose = not borders(case.sites[label]).is_exact
+    if border.size > _LONGEST_BORDER or border in (TRUE, FALSE) or is_loose:
+        return _in_words(case, label)
     scope = context_in_parameters(case.scope, case.sites)
     plain = all_of(p for p in scope.conjuncts if not any(isinstance(v, Deferred) for v in p.vars))
     short = shortened(
@@ -62,13 +68,13 @@ def _border(case: Case, label: str) -> Node | None:
             border if short in (TRUE, FALSE) else short
         )
     except OutOfReach:
-        return _in_words(label)
+        return _in_words(case, label)
 
 
 def border_of(cases: Iterable[Case], at_once: bool = False) -> Node | None:
     """None if nothing is left out. `at_once` gives a description that takes no work."""
     found = (
-        _in_words(key) if at_once else _border(case, key)
+        _in_words(case, key) if at_once else _border(case, key)
         for case in cases
         for key in case.choice.bordered
     )

@@ -30,6 +30,7 @@ from ..kernel.words import (
 )
 from ..language.arithmetic import Undefined
 from ..language.decimals import decimal
+from ..language.kinds import ODE
 from ..language.records import Assignments
 from ..language.remarks import Remark, say, slots
 from ..language.syntax import (
@@ -297,9 +298,21 @@ class Witness:
             elif value := self.evaluated(self.case.system.spec.expand(side), digits):
                 yield say(f"the {word} side is", shows=value[0])
         for node in seen.leaf.walk():
-            if node.is_call("frequency"):
+            if node.is_call("frequency") and self.case.system.spec.kind == ODE:
                 yield say("", shows=self._equation(call("eigenvalues", node.args[0])))
             yield from self._of_predicate(node) if node.is_call("count") else ()
+
+    def _worst_root(self, label: Node) -> Iterator[Remark]:
+        from ..numeric.kinds import RootProbe
+        from ..numeric.precision import FAILURES
+
+        probe = probe_at(self.case, self.point)
+        assert isinstance(probe, RootProbe)
+        for word in probe.shows:
+            yield say("", shows=self._equation(call(word, label)))
+        with suppress(*FAILURES):
+            for text, value in probe.seen(label.text):
+                yield say(f"Numerically, {text}", shows=rounded(value, _SIMULATED_DIGITS))
 
     def _of_predicate(self, leaf: Node) -> Iterator[Remark]:
         if leaf.is_call(*COUNTING) and leaf in self._counted:
@@ -320,6 +333,8 @@ class Witness:
                 )
             else:
                 yield say("", shows=compare(call("count", leaf.args[0]), "==", number(0)))
+        elif leaf.is_call(*LOCAL_PREDICATES) and self.case.system.spec.kind != ODE:
+            yield from self._worst_root(leaf.args[0])
         elif leaf.is_call(*LOCAL_PREDICATES, *ORBIT_PREDICATES) and leaf.args:
             yield say("", shows=self._equation(call("eigenvalues", leaf.args[0])))
             if leaf.is_call("supercritical", "subcritical"):

@@ -159,7 +159,7 @@ def parser() -> argparse.ArgumentParser:
     )
     plot.add_argument(
         "--kind",
-        choices=("series", "phase", "bifurcation", "map"),
+        choices=("series", "phase", "bifurcation", "map", "dispersion"),
         help="default: series; bifurcation with one --vary; map with two",
     )
     plot.add_argument(

@@ -166,7 +166,7 @@ def proved_conditions(
     return None, None, None
 
 
-def _located(claim: Claim, entry: Entry) -> Entry:
+def located(claim: Claim, entry: Entry) -> Entry:
     """The entry with its formulas proved; failing that, as a solution of the equilibrium equations."""
     label, spec = name(entry.name), claim.spec
     parts = [
@@ -176,7 +176,7 @@ def _located(claim: Claim, entry: Entry) -> Entry:
     if proof_of(claim, conjunction(parts)):
         return entry
     unknown = {x: coordinate(entry.name, x) for x in spec.states}
-    equations = tuple(f.subs(unknown) for f in spec.equations)
+    equations = tuple(f.subs(unknown) for f in spec.at_rest)
     return replace(entry, coordinates=tuple(unknown.values()), defined_by=equations, solving=())
 
 
@@ -218,7 +218,7 @@ def details(spec: Spec, entry: Entry, with_steps: bool = False) -> Iterator[Entr
     claim, label = about(spec, entry), name(entry.name)
     exact, sufficient, _ = proved_conditions(claim, call("exists", label), _LONGEST_CONDITION)
     yield (entry := replace(entry, exists=exact, exists_if=sufficient))
-    yield (entry := _located(claim, entry))
+    yield (entry := located(claim, entry))
     exact, sufficient, border = proved_conditions(claim, call("stable", label), _LONGEST_CONDITION)
     yield (entry := replace(entry, stable=exact, stable_if=sufficient, border=border))
     entry = replace(

@@ -14,12 +14,14 @@ from ..algebra.points import Point, holds
 from ..algebra.poly import NEG, POS, UNIT, Rat
 from ..audit.shown_numbers import complex_decimal
 from ..errors import OutOfReach
+from ..kernel.kinds import modes
 from ..kernel.meaning import Meaning
 from ..kernel.orthant import orthant
 from ..kernel.sites import Site
 from ..kernel.system import System
 from ..kernel.theorems.theorem import establish
 from ..language.decimals import decimal
+from ..language.kinds import ODE
 from ..language.syntax import Node, call, name
 from ..language.text import as_text
 from ..search.first_integrals import centre_lemmas
@@ -62,6 +64,10 @@ def holds_at(site: Site, statement: Node, point: Point | None = None) -> bool:
 
 
 def kind_of(site: Site) -> Kind:
+    if site.system.spec.kind != ODE:
+        near = modes(site)
+        types = ((near.stable(), Kind.STABLE), (near.unstable(), Kind.UNSTABLE))
+        return next((kind for truth, kind in types if is_true(truth.surely)), Kind.UNKNOWN)
     spectrum = site.within.spectrum
     if is_true(spectrum.hyperbolic.surely):
         turns = any(numbers.sign(root.im) in (NEG, POS) for root in eigenvalues(spectrum))
@@ -90,6 +96,8 @@ def numbers_at(site: Site) -> Numbers:
         if is_true(site.smooth):
             found = replace(found, kind=Kind.UNKNOWN)
             found = replace(found, kind=kind_of(site))
+            if site.system.spec.kind != ODE:
+                return found
             roots = sorted(
                 eigenvalues(site.within.spectrum),
                 key=lambda z: [-round(numbers.approximate(part), 20) for part in z],

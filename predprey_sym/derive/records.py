@@ -34,6 +34,8 @@ class Kind(StrEnum):
     UNSTABLE_FOCUS = "unstable focus"
     SADDLE = "saddle"
     SADDLE_FOCUS = "saddle-focus"
+    STABLE = "stable"
+    UNSTABLE = "unstable"
     CENTRE = "centre"
     WEAKLY_STABLE = "non-hyperbolic, stable"
     WEAKLY_UNSTABLE = "non-hyperbolic, unstable"
@@ -127,6 +129,8 @@ class Entry:
     # Each border of the conditions, with what is proved to happen there.
     events: tuple[tuple[Node, Remark], ...] = ()
     propositions: tuple[Certificate, ...] = ()
+    # For a model that is no ODE: proved statements, on its bifurcations and critical values.
+    results: tuple[Node, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from .syntax import TRUE_NODE, Node, added, compare, conjunction, name, negated, number
+from .syntax import TRUE_NODE, Node, added, call, compare, conjunction, name, negated, number, quotient
 from .text import as_text
 
 
@@ -38,6 +38,18 @@ class Kind:
         """What is zero at an equilibrium."""
         return self.present(equation)
 
+    def left_side(self, state: str) -> Node:
+        return call("rate", name(state))
+
+    def printed(self, states: Sequence[str], equations: Sequence[Node]) -> list[Node]:
+        """The equations, for a report."""
+        return [compare(self.left_side(x), "=", f) for x, f in zip(states, equations, strict=True)]
+
+    @property
+    def described(self) -> tuple[str | Node, ...]:
+        """What the equations do not show, in words and formulas."""
+        return ()
+
     def keys(self, states: Iterable[str]) -> dict[str, Any]:
         """The keys of a claim file, and of JSON, that give this kind."""
         return {}
@@ -52,6 +64,9 @@ class Map(Kind):
 
     def at_rest(self, state: str, equation: Node) -> Node:
         return added([equation, negated(name(state))])
+
+    def left_side(self, state: str) -> Node:
+        return call("next", name(state))
 
     def keys(self, states: Iterable[str]) -> dict[str, Any]:
         return {"kind": self.label}
@@ -112,6 +127,9 @@ class Fractional(Kind):
     def requires(self) -> Node:
         return Node("compare", (number(0), self.order, number(1)), "< <=")
 
+    def left_side(self, state: str) -> Node:
+        return call("caputo", name(state), self.order)
+
     def keys(self, states: Iterable[str]) -> dict[str, Any]:
         return {"kind": self.label, "order": as_text(self.order)}
 
@@ -133,6 +151,19 @@ class Diffusion(Kind):
     def requires(self) -> Node:
         spreading = [compare(d, ">=", number(0)) for d in self.coefficients]
         return conjunction([*spreading, compare(self.length or number(1), ">", number(0))])
+
+    def printed(self, states: Sequence[str], equations: Sequence[Node]) -> list[Node]:
+        found = []
+        for x, f, d in zip(states, equations, self.coefficients, strict=True):
+            spread = d if d == number(0) else quotient([d, call("laplacian", name(x))])
+            found.append(compare(call("partial", name(x)), "=", added([f, spread])))
+        return found
+
+    @property
+    def described(self) -> tuple[str | Node, ...]:
+        if self.length is None:
+            return ("Space is unbounded: every wavenumber is admitted. ",)
+        return ("Space is an interval of length ", self.length, ", with no flux at its ends. ")
 
     def keys(self, states: Iterable[str]) -> dict[str, Any]:
         table = dict(zip(states, map(as_text, self.coefficients), strict=True))

@@ -48,20 +48,22 @@ def first_crossing(now: Any, then: Any) -> tuple[Any, Any]:
     roots = np.linalg.eigvals(a + b * np.exp(-1j * np.r_[angles, 2 * np.pi - 1e-7])[:, None, None])
     if abs(roots[0].real).min() < 1e-5 * abs(roots).max():
         raise Unavailable
-    counts, found = (roots.real > 0).sum(axis=1), []
+    # Each root is followed to the nearest at the next angle.
+    nearest = abs(roots[:-1, :, None] - roots[1:, None, :]).argmin(axis=2)
+    crosses = (roots[:-1].real > 0) != (np.take_along_axis(roots[1:], nearest, axis=1).real > 0)
+    found = []
 
     def residue(omega: Any, angle: Any) -> list[Any]:
         matrix = mp.j * omega * mp.eye(len(a)) - mp.matrix(now) - mp.matrix(then) * mp.expj(-angle)
         value = mp.det(matrix) or mp.mpf(0)
         return [mp.re(value), mp.im(value)]
 
-    for i in np.flatnonzero(np.diff(counts)):
-        for z in roots[i][abs(roots[i].real) <= 1.001 * abs(roots[i].real).min() + 1e-12]:
-            omega, angle = mp.findroot(residue, (float(z.imag), float(angles[i])), tol=1e-150)
-            if abs(angle - angles[i]) > 0.01:
-                raise Unavailable
-            if abs(omega) > 1e-30:
-                found.append(((angle if omega > 0 else 2 * mp.pi - angle) / abs(omega), abs(omega)))
+    for i, j in np.argwhere(crosses):
+        omega, angle = mp.findroot(residue, (float(roots[i, j].imag), float(angles[i])), tol=1e-150)
+        if abs(angle - angles[i]) > 0.01:
+            raise Unavailable
+        if omega > 1e-30:
+            found.append((angle / omega, omega))
     if not found:
         # A narrow window may lie between two angles.
         raise Unavailable

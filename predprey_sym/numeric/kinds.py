@@ -34,6 +34,10 @@ class RootProbe(Probe):
     """A probe that knows how far each root lies beyond the edge of the stable region."""
 
     doubt = _FINE
+    # What `growth` measures.
+    measure = "largest real part of a root"
+    # The terms that show a reader why a witness is one.
+    shows: tuple[str, ...] = ()
 
     @cached_property
     def extras(self) -> list[Any]:
@@ -41,6 +45,17 @@ class RootProbe(Probe):
 
     def excesses(self, name: str) -> list[Any]:
         raise NotImplementedError
+
+    def seen(self, name: str) -> list[tuple[str, Any]]:
+        """What else shows it: words, and the number that they lead up to."""
+        return []
+
+    def growth(self, name: str) -> Any:
+        return max(self.excesses(name))
+
+    def scale(self, name: str) -> Any:
+        """The size against which an excess is small."""
+        return 1
 
     def term(self, word: str, name: str) -> Any:
         raise Unavailable
@@ -58,7 +73,8 @@ class RootProbe(Probe):
         word, name = node.text, node.args[0].text
         if self.level.conditions:
             return None
-        grows = [None if abs(x) < self.doubt else bool(x > 0) for x in self.excesses(name)]
+        margin = self.doubt * self.scale(name)
+        grows = [None if abs(x) < margin else bool(x > 0) for x in self.excesses(name)]
         if word in ("stable", "unstable"):
             unstable = None if self._is_pinched(node) and either(grows) else either(grows)
             return unstable if word == "unstable" else opposite(unstable)
@@ -73,6 +89,8 @@ class RootProbe(Probe):
 
 
 class MapProbe(RootProbe):
+    shows = ("eigenvalues",)
+
     def jacobian(self, name: str | None) -> list[list[Any]]:
         rows = enumerate(super().jacobian(name))
         return [[entry + (i == j) for j, entry in enumerate(row)] for i, row in rows]
@@ -82,6 +100,8 @@ class MapProbe(RootProbe):
 
 
 class FractionalProbe(RootProbe):
+    measure, shows = "order less critical order", ("eigenvalues", "critical_order")
+
     def _orders(self, name: str) -> list[Any]:
         roots = self.linear(name).eigenvalues
         return [abs(mp.arg(z)) * 2 / mp.pi if abs(z) > _FINE else None for z in roots]
@@ -94,7 +114,7 @@ class FractionalProbe(RootProbe):
 
 
 class DiffusionProbe(RootProbe):
-    doubt = _ROUGH
+    doubt, measure = _ROUGH, "fastest growth of a mode"
 
     def dispersion(self, name: str, wavenumbers: Any) -> Any:
         """The fastest rate of growth at each wavenumber."""
@@ -102,6 +122,14 @@ class DiffusionProbe(RootProbe):
         losses = np.diag(np.array(self.extras[: len(matrix)], dtype=float))
         squares = np.atleast_1d(wavenumbers)[:, None, None] ** 2
         return np.linalg.eigvals(matrix - squares * losses).real.max(axis=1)
+
+    def seen(self, name: str) -> list[tuple[str, Any]]:
+        modes = self.admitted(name)
+        rates = self.dispersion(name, modes)
+        return [
+            ("the uniform mode has the rate of growth", mp.mpf(rates[0])),
+            (f"the fastest mode, of wavenumber {modes[rates.argmax()]:.6g}, has", mp.mpf(rates.max())),
+        ][: 1 + bool(rates.argmax())]
 
     def reach(self, name: str) -> float:
         """No mode beyond this grows, by Gershgorin's theorem, if every state diffuses."""
@@ -131,11 +159,13 @@ class DiffusionProbe(RootProbe):
         )
         return np.array([0, *peaks, reach])
 
+    def scale(self, name: str) -> Any:
+        return abs(np.array(self.jacobian(name), dtype=float)).max() or 1
+
     def excesses(self, name: str) -> list[Any]:
-        scale = abs(np.array(self.jacobian(name), dtype=float)).max() or 1
-        found = list(self.dispersion(name, self.admitted(name)) / scale)
+        found = list(self.dispersion(name, self.admitted(name)))
         # A state that does not diffuse may grow at any wavenumber, however large.
-        is_open = not all(self.extras) and max(found) < 0 and found[-1] > -1e-3
+        is_open = not all(self.extras) and max(found) < 0 and found[-1] > -1e-3 * self.scale(name)
         return [*found, 0] if is_open else found
 
 
@@ -151,12 +181,19 @@ class DelayProbe(RootProbe):
             [flat[(i * copies + j) * size :][:size] for i in range(size)] for j in range(copies)
         ]
 
+    def seen(self, name: str) -> list[tuple[str, Any]]:
+        z = max(self.roots(name), key=lambda root: root.real)
+        real = z.real * (abs(z.real) > _ROUGH * self.scale(name))
+        return [("the rightmost characteristic root is", mp.mpc(real, abs(z.imag)))]
+
     def roots(self, name: str) -> Any:
         return rightmost_roots(self.matrices(name), list(map(float, self.extras)))
 
+    def scale(self, name: str) -> Any:
+        return abs(np.array(self.matrices(name), dtype=float)).max() or 1
+
     def excesses(self, name: str) -> list[Any]:
-        scale = abs(np.array(self.matrices(name), dtype=float)).max() or 1
-        return list(self.roots(name).real / scale)
+        return list(self.roots(name).real)
 
     def term(self, word: str, name: str) -> Any:
         lag, *others = self.spec.kind.parts

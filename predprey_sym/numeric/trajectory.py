@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..language.kinds import ODE
 from ..language.records import Assignments, Spec
+from .courses import Problem, course
 from .field import Flow
 from .precision import Unavailable
 from .probe import Probe
@@ -22,19 +24,23 @@ _EXTINCT = 1e-6
 
 @dataclass(frozen=True)
 class Trajectory:
-    """`values` has one row for each of `times`, and one column for each of `states`."""
+    """`values` has one row for each of `times`, and one column for each of `states`.
+
+    With diffusion it is one profile: `axis` is then no time, and `times` holds the positions.
+    """
 
     states: tuple[str, ...]
     times: Any
     values: Any
     notes: tuple[str, ...]
+    axis: str = "t"
 
     def to_csv(self) -> str:
         rows = (
             ",".join(f"{v:.12g}" for v in (t, *row))
             for t, row in zip(self.times, self.values, strict=True)
         )
-        return "\n".join([",".join(("t", *self.states)), *rows]) + "\n"
+        return "\n".join([",".join((self.axis, *self.states)), *rows]) + "\n"
 
 
 def floats(spec: Spec, given: Assignments) -> dict[str, float]:
@@ -101,11 +107,37 @@ def _account(flow: Flow, run: Run) -> Iterator[str]:
         yield f"The solution has not converged by {when}: it is still {'oscillating' if turns(later) > 1 else 'changing'}."
 
 
+def _of_other_kind(spec: Spec, until: float | None, points: int) -> Trajectory:
+    spec.require_values()
+    values = floats(spec, spec.values)
+    probe = Probe(spec, {key: Probe(spec, {}).value(node) for key, node in spec.values}, lenient=True)
+    if not probe.holds(spec.kind.requires):
+        raise InputError(spec.kind.demand)
+    parameters = tuple(values[key] for key in spec.parameters)
+    extras = tuple(float(probe.value(part)) for part in spec.kind.parts)
+    found = course(Problem(spec, parameters, extras, np.array(start_of(spec)), until, points))
+    lows = zip(spec.states, found.values.min(axis=0), np.abs(found.values).max(axis=0), strict=True)
+    leaving = (
+        f"{x} becomes negative, and so leaves the domain."
+        for x, low, peak in lows
+        if x not in spec.real and low < -1e-9 * peak
+    )
+    return Trajectory(spec.states, found.places, found.values, (*found.notes, *leaving), found.axis)
+
+
 def simulate(spec: Spec, until: float | None = None, points: int = 501) -> Trajectory:
     if not (until is None or 0 < until < float("inf")) or not 2 <= points <= MOST_POINTS:
         raise InputError(
             f"the end time must be positive, and the number of points between 2 and {MOST_POINTS:,}"
         )
+    assumed = [
+        f"{x} has no initial value, so it starts at 1."
+        for x in spec.states
+        if x not in dict(spec.start)
+    ]
+    if spec.kind != ODE:
+        other = _of_other_kind(spec, until, points)
+        return replace(other, notes=(*assumed, *other.notes))
     flow, start = flow_of(spec), start_of(spec)
     try:
         flow.field(start)
@@ -113,9 +145,4 @@ def simulate(spec: Spec, until: float | None = None, points: int = 501) -> Traje
         raise InputError("the model is undefined at these initial values") from None
     times = np.linspace(0, until or natural_horizon(flow, start), points)
     run = integrate(flow, start, times, most_steps=_MOST_STEPS)
-    assumed = [
-        f"{x} has no initial value, so it starts at 1."
-        for x in spec.states
-        if x not in dict(spec.start)
-    ]
     return Trajectory(spec.states, run.times, run.states, (*assumed, *_account(flow, run)))

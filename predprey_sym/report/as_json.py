@@ -152,7 +152,7 @@ def _entry(entry: Entry, states: Sequence[str]) -> Json:
         "transversal": _table(hopf.crossings if hopf else ()), "invasion_rates": _table(entry.invasion_rates),
         "reproduction_numbers": _table(entry.reproduction_numbers), "numeric": entry.numbers and _numbers(entry.numbers, states),
         "steps": _remarks((*entry.solving, *entry.steps) if entry.steps else ()), "border": _text(entry.border),
-        "part_of": entry.part_of,
+        "part_of": entry.part_of, **({} if entry.results is None else {"results": list(map(as_text, entry.results))}),
         "count": entry.root and {str(size): as_text(row) for size, row in entry.root.census} or None,
     }  # fmt: skip
 

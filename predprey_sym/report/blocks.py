@@ -180,14 +180,14 @@ def formulas_of(blocks: Iterable[Block]) -> list[Node]:
 
 
 def equations_of(spec: Spec) -> list[Node]:
-    pairs = zip(spec.states, spec.equations, strict=True)
-    return [compare(call("rate", name(state)), "=", node) for state, node in pairs]
+    return spec.kind.printed(spec.states, spec.equations)
 
 
 def setting_of(document: Document, with_signs: bool = True) -> list[Inline]:
     """The signs, values and assumptions that go with the equations."""
     spec, parts = document.spec, list[Inline]()
     signed = [key for key in (*spec.states, *spec.parameters) if key in spec.real]
+    parts += spec.kind.described
     if spec.parameters and with_signs:
         parts += ["Parameters: ", *separated(map(name, spec.parameters))]
         parts += [". " if signed else " (all positive). "]

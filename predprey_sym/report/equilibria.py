@@ -31,6 +31,7 @@ from .blocks import (
     sentences,
     table,
 )
+from .english import worded
 
 # The most leaves of a matrix, a list of eigenvalues, a polynomial or a condition that is printed, and of a cell.
 _MATRIX, _EIGENVALUES, _POLYNOMIAL, _CONDITION, _CELL = 120, 60, 40, 90, 30
@@ -223,6 +224,11 @@ def entry_blocks(whole: Entry, steps: bool, level: int) -> Iterator[Block]:
         yield from () if whole.root.census else prose(exists)
     else:
         yield from prose([*_position(entry), *(() if entry.numbers else exists)])
+    if entry.results is not None:
+        yield from paragraphs(entry.steps)
+        yield from prose(_in_numbers(entry) if entry.numbers else _stability(entry))
+        yield from (paragraph(*worded([result]), ".") for result in entry.results)
+        return
     yield from sentences(whole.steps) if steps else ()
     if entry.numbers:
         yield from prose(_in_numbers(entry))
@@ -272,4 +278,6 @@ def summary_table(entries: Sequence[Entry]) -> Table:
     if all(entry.numbers for entry in entries):
         return table(("Equilibrium", "Coordinates", "Type"), map(_row, entries))
     general = [replace(entry, numbers=None) for entry in entries]
-    return table(("Equilibrium", "Exists", "Stable", "At the borders"), map(_row, general))
+    heads: tuple[str, ...] = ("Equilibrium", "Exists", "Stable", "At the borders")
+    heads = heads[: 4 if entries[0].results is None else 3]
+    return table(heads, (_row(entry)[: len(heads)] for entry in general))

@@ -18,6 +18,7 @@ from .latex import name_as_latex
 
 if TYPE_CHECKING:
     from ..derive.pictures import Diagram, Portrait, StabilityMap
+    from ..derive.root_pictures import Curves
     from ..numeric.trajectory import Trajectory
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -63,7 +64,7 @@ def draw_series(ax: Any, trajectory: Trajectory) -> None:
     if trajectory.values.min() > 0 and sizes.max() > 300 * sizes.min():
         ax.set_yscale("log")
     ax.set(
-        xlabel="time $t$",
+        xlabel="time $t$" if trajectory.axis == "t" else "position",
         ylabel=", ".join(map(_math, trajectory.states)) if len(sizes) <= 4 else "population",
         xlim=(0, trajectory.times[-1] or 1),
     )
@@ -230,3 +231,29 @@ def draw_map(ax: Any, chart: StabilityMap, parameters: Sequence[str]) -> None:
                 drawn.add(kind)
     ax.set(xlabel=_math(parameters[0]), ylabel=_math(parameters[1]))
     _legend(ax, handles=handles)
+
+
+def draw_orbit(ax: Any, run: Trajectory, shown: tuple[int, int], joined: bool) -> None:
+    x, y = (run.values[:, i] for i in shown)
+    ax.plot(x, y, "-" if joined else ".", color=_GREEN, linewidth=1, markersize=3, label="solution")
+    ax.plot(x[0], y[0], "s", color="black", markersize=4, label="start")
+    ax.set(xlabel=_math(run.states[shown[0]]), ylabel=_math(run.states[shown[1]]))
+    _legend(ax)
+
+
+def draw_iterates(ax: Any, across: Any, late: Any, parameter: str, state: str) -> None:
+    columns = np.broadcast_to(across, late.shape)
+    ax.plot(columns.ravel(), late.ravel(), ".", color=_BLUE, markersize=0.6, rasterized=True)
+    ax.set(xlabel=_math(parameter), ylabel=f"late iterates of {_math(state)}")
+
+
+def draw_curves(ax: Any, curves: Curves) -> None:
+    ax.axhline(0, color="0.6", linewidth=0.8)
+    styles = zip(curves.lines.items(), cycle(_COLOURS), cycle(_DASHES), strict=False)
+    for (label, rows), colour, dashes in styles:
+        ax.plot(*rows.T, color=colour, linestyle=dashes, label=f"equilibrium {label}")
+    if len(curves.marks):
+        ax.plot(*curves.marks.T, "o", color="black", markersize=4, label="mode of the interval")
+    across = curves.across if curves.across == "wavenumber" else _math(curves.across)
+    ax.set(xlabel=across, ylabel=curves.upward)
+    _legend(ax)

@@ -22,6 +22,11 @@ from ..language.text import ATOM, FACTOR, TERM, level
 
 # Widths are counted in letters. A line of a manuscript holds about LINE of them.
 LINE, _GROUP = 56, 44
+# The operators in the equations of a map, a fractional system, and one with diffusion.
+_OF_KINDS = {
+    "next": "#1(t + 1)", "caputo": "{}^{C}D^{#2} #1", "laplacian": r"\Delta #1",
+    "partial": r"\frac{\partial #1}{\partial t}",
+}  # fmt: skip
 _RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "~=": r"\approx"}
 _JOINS = {
     "and": r"\text{ and }",
@@ -368,6 +373,8 @@ class _Printer:
             return [
                 rf"\frac{{\mathrm{{d}}{self.whole(args[0])}}}{{\mathrm{{d}}{' ' * (time[0] != 't')}{time}}}"
             ]
+        if text in _OF_KINDS:
+            return self._filled(_OF_KINDS[text], node)
         if word := word_of(node):
             templates = dict(zip(map(len, word.takes), word.latex, strict=True))
             return self._filled(templates.get(len(args), word.latex[-1]), node)

@@ -10,6 +10,7 @@ from ..audit.results import Checked, Outcome
 from ..derive.records import Derivation
 from ..kernel.judge import REFUTED
 from ..kernel.words import spoken_of
+from ..language.kinds import ODE
 from ..language.records import Assignments, Document, Spec
 from ..language.syntax import (
     ELEMENTARY,
@@ -78,6 +79,8 @@ def _panel(
     A parameter to which the document gives no value starts at its `fallback`.
     """
     spec = document.spec
+    if spec.kind != ODE:
+        return None
     field = [_tree_or_none(f, spec) for f in spec.equations]
     if None in field or (len(spec.states) == 1 and not spec.parameters):
         return None

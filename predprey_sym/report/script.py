@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from ..audit.results import Observation, Outcome
 from ..kernel.judge import REFUTED
 from ..kernel.words import LOCAL_PREDICATES, ORBIT_PREDICATES
+from ..language.kinds import ODE
 from ..language.syntax import ARITHMETIC, ELEMENTARY, EXTREMES, PI, Node, name
 from ..language.text import as_text
 from ..language.validation import entries, printed_last, printed_number
@@ -294,7 +295,7 @@ class _Script:
 
 
 def reproduction(outcome: Outcome) -> str | None:
-    if outcome.verdict != REFUTED or outcome.witness is None:
+    if outcome.verdict != REFUTED or outcome.witness is None or outcome.claim.spec.kind != ODE:
         return None
     script = _Script(outcome)
     body = [line for seen in outcome.observations for line in script.lines(seen)]

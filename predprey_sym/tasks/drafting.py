@@ -108,7 +108,11 @@ def _claim_file(document: Document, entries: Sequence[Entry], origin: str) -> It
     yield from ("format = 1", f"title = {_quoted(title)}")
     yield from [f"real = {json.dumps(sorted(spec.real))}"] if spec.real else []
     yield from [f"assume = {_quoted(spec.assume)}"] if spec.assume != TRUE_NODE else []
+    own = spec.kind.keys(spec.states)
+    spreading = own.pop("diffusion", {})
+    yield from (f"{key} = {json.dumps(value)}" for key, value in own.items())
     yield from ("", "[model]", *_table(zip(spec.states, spec.equations, strict=True)))
+    yield from ("", "[diffusion]", *_table(zip(spreading, spec.kind.parts, strict=False))) if spreading else ()
     yield from ("", "[define]", *_table(spec.definitions)) if spec.definitions else ()
     yield from ("", "[equilibria]", *_table(spec.equilibria))
     yield from (
@@ -170,7 +174,7 @@ def write_drafts(path: Path, folder: Path) -> Drafts:
     if not documents[0].system and documents[0].claims:
         raise InputError(f"{path}: this is a claim file already")
     documents = list(_settled(documents))
-    general = [Spec(d.spec.states, d.spec.equations) for d in documents]
+    general = [Spec(d.spec.states, d.spec.equations, kind=d.spec.kind) for d in documents]
     with Pool(None) as pool:
         tasks = [Task("predprey_sym.derive.survey:survey", (spec,), _SECONDS) for spec in general]
         ends = sorted(pool.run(tasks), key=lambda end: end.index)

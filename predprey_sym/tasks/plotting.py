@@ -14,11 +14,11 @@ from ..errors import InputError, OutOfReach, suggestion
 from ..kernel.judge import REFUTED, SUPPORTED
 from ..kernel.words import LIMITS, LOCAL_PREDICATES, ORBIT_PREDICATES, PERSISTENCE
 from ..language.records import Spec, overridden
-from ..numeric.trajectory import simulate
 from ..report import figures
 from ..report.blocks import Figure
+from .plotting_kinds import FIGURES, Wish, series
 
-KINDS = ("series", "phase", "bifurcation", "map")
+KINDS = ("series", "phase", "bifurcation", "map", "dispersion")
 
 
 def default_kind(kind: str | None, sweeps: Sequence[Sweep]) -> str:
@@ -36,9 +36,14 @@ def plot(
     kind = default_kind(kind, sweeps)
     if kind not in KINDS:
         raise InputError(f"there is no figure '{kind}'; the kinds are {', '.join(KINDS)}")
-    if len(sweeps) != (needed := max(0, KINDS.index(kind) - 1)):
+    if len(sweeps) != (needed := {"bifurcation": 1, "map": 2}.get(kind, 0)):
         raise InputError(
             f"a {kind} figure varies {('no parameter', 'one parameter', 'two parameters')[needed]}, each given as in --vary k=0:5"
+        )
+    own = FIGURES.get(type(spec.kind))
+    if kind not in (drawn := own or KINDS[:-1]):
+        raise InputError(
+            f"a {kind} figure is not supported for {spec.kind.noun}; there are {', '.join(drawn)}"
         )
     for state in show:
         if state not in spec.states:
@@ -47,11 +52,8 @@ def plot(
     if kind == "phase" and len(order) < 2:
         raise InputError("a phase portrait needs at least two states")
     ax = figures.new_axes() if ax is None else ax
-    if kind == "series":
-        run, kept = simulate(spec, until, 1001), order[: len(set(show))] or order
-        figures.draw_series(
-            ax, replace(run, states=tuple(spec.states[i] for i in kept), values=run.values[:, kept])
-        )
+    if own or kind == "series":
+        (own[kind] if own else series)(Wish(spec, ax, sweeps, order, len(set(show)), until))
     elif kind == "phase":
         figures.draw_portrait(ax, pictures.portrait(spec), spec.states, (order[0], order[1]))
     elif kind == "bifurcation":

@@ -11,11 +11,13 @@ from ..audit.results import Checked, Outcome
 from ..derive.records import Derivation, Entry, Overview, Request, Sweep, Theorem, swept
 from ..errors import InputError, suggestion
 from ..kernel.judge import PROVED, UNDECIDED
+from ..language.kinds import ODE
 from ..language.records import Claim, Document
 from ..readers.assembly import located
 from .workers import Ending, Finished, Pool, Task
 
 DEFAULT_SECONDS = 60.0
+_INCOMPLETE = "It is not proved that there is no other equilibrium."
 # Told how many tasks are done, and how many there are.
 Progress = Callable[[int, int], None]
 
@@ -131,8 +133,24 @@ class _Deriver:
             self.progress(done, len(work))
         return values
 
+    def of_other_kind(self, document: Document, request: Request, sweep: Sweep | None) -> Derivation:
+        spec, source = document.spec, document.source
+        if sweep:
+            raise InputError(
+                f"{source}: --vary is not supported in the analysis of {spec.kind.noun}; leave the parameter free, or use 'plot --vary'"
+            )
+        (listed,) = self.run(source, [("The list of equilibria", "survey:listing", (spec,))])
+        listing, complete = listed[-1] if listed else ((), True)
+        bare = [replace(e, results=()) for e in listing if self.with_cases or e.part_of is None]
+        work = [(f"The analysis of {e.name}", "kinds:details", (spec, e, request.steps)) for e in bare]
+        entries = ([e, *found][-1] for e, found in zip(bare, self.run(source, work), strict=True))
+        notes = (*sorted(self.notes), *[_INCOMPLETE] * (not complete))
+        return Derivation(document, Overview(), tuple(entries), (), None, None, notes, self.faulty)
+
     def derive(self, document: Document, request: Request, sweep: Sweep | None) -> Derivation:
         spec = document.spec
+        if spec.kind != ODE:
+            return self.of_other_kind(document, request, sweep)
         if sweep:
             with located(document.source):
                 swept(spec, sweep)
@@ -168,7 +186,7 @@ class _Deriver:
             v for found in (of_model, *of_entries) for v in found if isinstance(v, Theorem)
         )
         notes = sorted(self.notes)
-        notes += [] if complete else ["It is not proved that there is no other equilibrium."]
+        notes += [] if complete else [_INCOMPLETE]
         overview: Overview = overviews[-1] if overviews else Overview()
         derivation = Derivation(
             document,

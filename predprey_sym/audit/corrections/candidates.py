@@ -23,9 +23,11 @@ from ...kernel.words import (
     LOCAL_PREDICATES,
     ORBIT_PREDICATES,
     PERSISTENCE,
+    refusal,
     word_of,
 )
 from ...kernel.words.word import Predicate
+from ...language.kinds import ODE
 from ...language.records import Claim
 from ...language.syntax import (
     FALSE_NODE,
@@ -58,6 +60,8 @@ _KINDS = (
     ("unstable", "focus"),
     ("center",),
     ("stable",),
+    ("source",),
+    ("turing",),
     ("unstable",),
 )
 # What may be true in place of a bifurcation, with the same arguments.
@@ -281,7 +285,8 @@ class Corrector:
                     yield exact.with_args([subject, exact.args[1].rewritten(_closed)]), None
                     yield under(exact.args[1], subject), None
         yield from moved
-        if subject.is_call("stable") and self._has_free_names() and not self._is_never(subject):
+        is_flow = self.claim.spec.kind == ODE and subject.is_call("stable")
+        if is_flow and self._has_free_names() and not self._is_never(subject):
             yield from _by_routh_hurwitz(subject, len(self.claim.spec.states))
         if self.off_thin_set and statement.op != "iff":
             yield under(conjunction([hypothesis, self.off_thin_set]), conclusion), None
@@ -374,6 +379,7 @@ class Corrector:
                     conjunction(call(word, node.args[0]) for word in kind)
                     for kind in _KINDS
                     if len(kind) == 1 or not brief
+                    if not any(refusal(call(word), self.claim.spec.kind) for word in kind)
                 ]
                 # Of a global claim, the local one is what remains; node or focus is beside the point.
                 options += _weaker(node)

@@ -29,8 +29,8 @@ from ..saved_proofs import proof_from_json
 from ..witnesses import Witness, witness_remark
 from ..wording import phrasing_of
 from .closing import Closing
+from .kinds import working_of
 from .lemmas import certificates
-from .working import Working
 
 
 def _special_cases(case: Case, closure: Closure) -> Iterator[Case]:
@@ -64,7 +64,7 @@ def _argument(
             cases.append(case := case if closure.special else _pared(case))
             if len(closures) > 1 and impossible(case.lowered.premise.maybe):
                 continue
-            working, lead = Working(case), list[Remark]()
+            working, lead = working_of(case), list[Remark]()
             if len(closures) > 1:
                 placed = [
                     *(site.face for site in case.sites.values()),

@@ -58,6 +58,7 @@ from .lines import LONGEST, Writer
 _READABLE, _LONGEST_SHORTENED = 60, 400
 _SOURCES = dict.fromkeys(LIMITS, "Letting the time grow") | {
     "frequency": "The imaginary pair", "period": "That integration", "cycles": "This",
+    **dict.fromkeys(("critical_delay", "critical_order", "wavenumber"), "This"),
 }  # fmt: skip
 UNPRINTABLE = (OutOfReach, Undefined, ZeroDivisionError)
 

@@ -50,6 +50,11 @@ class Borders:
         """Holds wherever the equilibrium is not hyperbolic."""
         return ~self.hyperbolic.surely
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether `border` is close enough to the border to be printed as it."""
+        return True
+
     def is_thin(self, scope: Formula) -> bool:
         return is_thin(scope, self.edges, self.constants)
 
@@ -102,6 +107,10 @@ class Modes(Borders):
     @property
     def border(self) -> Formula:
         return any_of(part for part, _ in self.edges)
+
+    @property
+    def is_exact(self) -> bool:
+        return all(value or part is FALSE for part, value in self.edges)
 
     def is_swept(self, scope: Formula, value: Rat, others: Sequence[Rat]) -> bool:
         """Whether `value` takes a whole interval of values in the scope, while `others` stay fixed."""
