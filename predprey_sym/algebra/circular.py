@@ -102,6 +102,7 @@ class Acos(Circular):
         value, cosine = rat(self), self.args[0]
         yield [(PI - value, NONNEG)]
         yield [(cosine - 1, NONNEG), (value, POS)]
+        yield [(cosine - 1, NEG), (value, ZERO)]
         yield [(cosine + 1, NONPOS), (PI - value, POS)]
         yield [(cosine, NONZERO), (PI - 2 * value, ZERO)]
         yield [(cosine, ZERO), (cosine * (PI - 2 * value), POS)]

@@ -23,8 +23,8 @@ from .extensions import (
     extensions_of,
     joined_logs,
 )
-from .half_line import LeastRoot
 from .formula import Formula, all_of, any_of, atom, defined, product_atom, zero
+from .half_line import LeastRoot
 from .poly import ANY, NEG, POS, ZERO, Poly, Rat, Var, compose, product, rat, total
 
 _MOST_PAIRED = 4

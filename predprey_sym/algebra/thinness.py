@@ -124,7 +124,7 @@ def _pieces(
 
 @lru_cache(maxsize=500)
 def is_thin(
-    region: Formula, parts: tuple[tuple[Formula, Rat], ...], parameters: frozenset[Var]
+    region: Formula, parts: tuple[tuple[Formula, Rat], ...], parameters: frozenset[Var], hard: int = FULL
 ) -> bool:
     """True only if shown. Each of `parts` comes with a value that is zero wherever it holds."""
     parts = tuple((part, value) for part, value in parts if part is not FALSE)
@@ -147,7 +147,7 @@ def is_thin(
         return avoided([value for _, value in parts], GLANCE) or all(
             any(
                 impossible(on(piece, region & part), effort) or avoided([value], effort)
-                for effort in (GLANCE, FULL)
+                for effort in (GLANCE, hard)
             )
             for part, value in parts
         )
@@ -159,6 +159,6 @@ def is_thin(
         or any(
             any(is_filled(piece, [], effort) for piece in general)
             or impossible(region & any_of(part for part, _ in parts), effort)
-            for effort in (GLANCE, FULL)
+            for effort in (GLANCE, hard)
         )
     )

@@ -33,7 +33,7 @@ def _misgiving(outcome: Outcome, verdicts: Mapping[Claim, Verdict]) -> str | Non
     if outcome.verdict is Verdict.VACUOUS and claim.passage and claim.where != IN_THEOREM:
         return f"read as {_reading(claim, True)}, it would speak of a case that never occurs"
     for rival in rivals_to_try(outcome):
-        if rival.spec.equations != claim.spec.equations:
+        if (rival.spec.equations, rival.spec.kind) != (claim.spec.equations, claim.spec.kind):
             if verdicts[rival] in (Verdict.PROVED, Verdict.SUPPORTED):
                 return f"read as {_reading(claim, True)} it would be {outcome.verdict}, but that is true of {rival.where}"
         elif verdicts[rival] not in _ADVERSE:

@@ -10,7 +10,17 @@ from ..algebra import numbers
 from ..algebra.decide import implies
 from ..algebra.elimination import linear_unknowns
 from ..algebra.extensions import diff, is_rational_in, substitute
-from ..algebra.formula import FALSE, TRUE, Formula, all_of, has_value, in_range, nonzero, positive, zero
+from ..algebra.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    has_value,
+    in_range,
+    nonzero,
+    positive,
+    zero,
+)
 from ..algebra.matrices import dot, linear_relations
 from ..algebra.poly import ANY, NONNEG, POS, Rat, Var, rat
 from ..errors import InputError, OutOfReach

@@ -6,7 +6,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from .syntax import TRUE_NODE, Node, added, call, compare, conjunction, name, negated, number, quotient
+from .syntax import (
+    TRUE_NODE,
+    Node,
+    added,
+    call,
+    compare,
+    conjunction,
+    name,
+    negated,
+    number,
+    quotient,
+)
 from .text import as_text
 
 

@@ -124,6 +124,9 @@ def assemble(
             written.append(bare.expand(node))
             own = delays_in(written[-1:])
             _check_equation(own.at_rest(state, written[-1]))
+            for part in written[-1].walk():
+                if part.op == "at" and part.text not in states:
+                    raise InputError(f"in {quoted(part)}, only a state can have a delay")
             for lag in own.parts:
                 constant_part(lag, bare, "the delay")
     return Spec(states, tuple(written), definitions=ordered, kind=delays_in(written))

@@ -6,15 +6,16 @@ import re
 from dataclasses import dataclass
 
 STRAY_COMMA = "a comma breaks this equation; decimals are written with a point"
-_DISCRETE = "this is a discrete map; only differential equations are supported"
+_DISCRETE = "this discrete map is not understood; write it as x_{n+1} = ..."
+_PARTIAL = "this equation has diffusion or transport in a form that is not supported; write d \\Delta u"
 _HIGHER_ORDER = "this is a derivative of higher order; write it as a first-order system"
-_DIFFERENCE = "this is a jump or a difference; discrete maps and piecewise or impulsive terms are not supported"
+_DIFFERENCE = "this is a jump or a difference; piecewise or impulsive terms are not supported, and a discrete map is written x_{n+1} = ..."
 # Alone in a paper, such an equation is far more often a step than a model.
 SELDOM_MODELS = (_HIGHER_ORDER, _DIFFERENCE)
 _REFUSED_LEFT = (
     (r".*(?:[_(\[]\{?[tnki]\+1\}?[)\]]?|\(t\+\\?(?:Delta|Δ|d)t\))", _DISCRETE),
     (r".*(?:d(?:\^\{?[23]\}?|[²³])|\\ddot|\u0308).*|.*(?:''|″|\\prime\\prime\}?)(?:\(t\))?", _HIGHER_ORDER),
-    (r"[^-+(]*(?:D\}?(?:_\{?[^^]{1,12}\}?)?\^(?!\{?(?:\*|\\ast|\\star))\S+[A-Za-z].*|(?:d|\\partial)\^.+(?:d|\\partial)\{?t\}?\^.*)", "this is a fractional derivative; fractional orders are not supported"),
+    (r"[^-+(]*(?:D\}?(?:_\{?[^^]{1,12}\}?)?\^(?!\{?(?:\*|\\ast|\\star))\S+[A-Za-z].*|(?:d|\\partial)\^.+(?:d|\\partial)\{?t\}?\^.*)", "this is a fractional derivative; only Caputo's is supported, written D^q x"),
     (r"(?:\\Delta|Δ)[A-Za-z].{0,12}", _DIFFERENCE),
 )  # fmt: skip
 
@@ -38,6 +39,9 @@ class Clause:
     compound: bool = False
     # The first and last line of the formula that holds the clause.
     extent: tuple[int, int] | None = None
+    # For a map, the letter that counts its steps; for a Caputo derivative, its order as typed.
+    index: str = ""
+    order: str = ""
 
     @property
     def right(self) -> str:
@@ -60,9 +64,9 @@ def refusal_of(left: str, right: str) -> str | None:
     if re.search(
         r"∂|∇|Δ[a-zA-Z]|[A-Za-z]_\{?xx|laplac|\\nabla|\\partial|d\^?[2²]\w+/d\w\^?[2²]", right
     ) and re.search(r"(?:∂|\\partial)[_{]*(?:t|\\tau)|_\{?t\}?$|dt|'|\\dot", left):
-        return "this equation has diffusion; partial differential equations are not supported"
+        return _PARTIAL
     if re.fullmatch(r"[A-Za-z]\w*_\{?t\}?", left) and re.search(r"\\Delta|\\nabla", right):
-        return "this equation has diffusion; partial differential equations are not supported"
+        return _PARTIAL
     return next((cause for pattern, cause in _REFUSED_LEFT if re.fullmatch(pattern, left)), None)
 
 

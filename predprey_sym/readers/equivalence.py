@@ -37,6 +37,8 @@ def _value(node: Node, trial: int) -> complex:
 def same_system(one: Spec, other: Spec) -> bool:
     if {*one.states} != {*other.states} or one.parameters != other.parameters:
         return False
+    if one.kind != other.kind:
+        return False
     theirs = dict(zip(other.states, other.equations, strict=True))
     try:
         return all(

@@ -53,10 +53,10 @@ ACCENTS = {
     "tilde": "tilde",
     "widetilde": "tilde",
 }
-DIFFUSION = "is diffusion, and partial differential equations are not supported"
+DIFFUSION = "is diffusion in a form that is not supported"
 REFUSED_COMMANDS = {
     **REFUSED, "partial": DIFFUSION, "triangle": DIFFUSION,
-    "int": "is a distributed delay or another integral; delay equations are not supported",
+    "int": "is a distributed delay or another integral; only a constant delay is supported",
     "sum": "is not supported; write the terms out", "pm": "stands for two formulas; join them with 'or'",
     "dot": "is a derivative on the right side; solve for the derivatives first",
 }  # fmt: skip

@@ -97,7 +97,7 @@ class Scanner:
         text = "".join(GREEK.get(c, c) for c in text).replace(",", "_")
         if re.fullmatch(r"[tnk][-+]\w+", text):
             raise self.error(
-                "this index is a time step or a delay; discrete maps and delay equations are not supported"
+                "this index is a time step or a delay; a discrete map may use only the present step, and a delay is written x(t - \\tau)"
             )
         # Rate constants are written k_+, k_- and k_{-1}.
         text = re.sub(r"^[-+](?=\d*$)", lambda m: "plus" if m[0] == "+" else "minus", text)

@@ -83,6 +83,12 @@ class Surroundings:
         after = re.split(r"\n\s*\n(?!where)|\\(?:sub)*section|\\begin", text[:_SENTENCE])[0]
         return "\n".join([*self.source.rows[first - 1 : last], after])
 
+    def round_about(self) -> str:
+        """The system with the text before it, and the rest of its section within a page."""
+        first = (self.equations[0].extent or (self.equations[0].line,))[0]
+        after = "\n".join(self.source.rows[first - 1 : first + _PAGE_LINES // 2])
+        return self.equations[0].lead[-_SENTENCE:] + re.split(r"\\section|\n##? ", after)[0]
+
     def is_scaled(self) -> bool:
         """Whether the system is said to come from a change of units."""
         return self.latex and bool(

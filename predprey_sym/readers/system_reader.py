@@ -8,13 +8,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
+from ..language.kinds import Map
 from ..language.parser import Scope, parse
 from ..language.records import Document, Spec
-from ..language.syntax import Node, quotient
+from ..language.syntax import Node, added, quotient
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located, lost_products
 from .clauses import Clause, mentions
 from .formulas import has_bare_e, with_euler
 from .heads import Head, head_of
+from .kind_notation import at_present, interval_in, is_spreading, one_form, split_off_diffusion
+from .kinds import of_kind, with_diffusion, with_orders
 from .latex_formula import Context, parse_latex
 from .system_prose import Surroundings
 
@@ -52,7 +55,9 @@ class SystemReader(Surroundings):
         return head_of(left, self.latex)
 
     def formula(self, text: str, formal: Sequence[str] = ()) -> Node:
-        scope = Scope([*self.states, *formal], self.helpers, equation=True)
+        scope = Scope([*self.states, *formal], self.helpers, equation=True, delays=True)
+        if index := self.equations[0].index:
+            text = at_present(text, index)
         if self.latex:
             timed, time = {*self.states, *self.timed}, self.equations[0].time
             context = Context(scope, self.states, timed, time, {}, self.exponents, self.varying)
@@ -215,7 +220,10 @@ class SystemReader(Surroundings):
                         f"{state} has a second equation; if it holds in other cases, the model is piecewise, and piecewise terms are not supported"
                     )
             equations[state], clauses[state] = self.right_side(clause), clause
-        defined, nearby = self.definitions(equations)
+        with located(self.place(self.equations[0])):
+            index, orders = one_form(clauses)
+            extras = list(map(self.formula, orders))
+        defined, nearby = self.definitions(equations | {"": added(extras)})
         clauses = nearby | clauses
         bare_e = any(map(has_bare_e, (*equations.values(), *defined.values())))
         written = {}
@@ -224,9 +232,13 @@ class SystemReader(Surroundings):
                 written[key] = with_euler(node, self.states, bare_e)
                 for word in {*node.names} & {f"{x}_tau" for x in self.states}:
                     raise InputError(
-                        f"'{word}' looks like a delay, and delay equations are not supported"
+                        f"'{word}' looks like a delay, which is written x(t - tau)"
                     )
         numbers = {key: node for key, node in defined.items() if not node.names}
+        spreading = {}
+        for state in equations if any(map(is_spreading, written.values())) else ():
+            with located(self.place(clauses[state])):
+                written[state], spreading[state] = split_off_diffusion(state, written[state])
         spec = assemble(
             {x: written[x] for x in equations},
             {k: written[k] for k in defined if k not in numbers},
@@ -237,6 +249,9 @@ class SystemReader(Surroundings):
             if bare_e and written != equations | defined
             else []
         )
+        with located(self.place(self.equations[0])):
+            spec, remarks = self.of_its_kind(spec, index, extras, spreading)
+        warnings += remarks
         warnings += self.rival_definitions([*self.helpers, *defined])
         warnings += [
             f"the function '{word}' is taken from line {self.source.line_name(c.line)}"
@@ -265,6 +280,27 @@ class SystemReader(Surroundings):
             spec,
             warnings=(*warnings, *self.special_cases(spec), *lost_products(spec)),
         )
+
+    def of_its_kind(
+        self, spec: Spec, index: str, orders: list[Node], spreading: dict[str, Node]
+    ) -> tuple[Spec, list[str]]:
+        """With warnings that say what was taken for granted."""
+        warnings = []
+        if index in spec.parameters:
+            raise InputError(
+                f"this discrete map depends on '{index}' itself or on other steps; explicit time is not supported"
+            )
+        spec = of_kind(spec, Map()) if index else spec
+        if orders:
+            spec = with_orders(spec, orders)
+            is_named = "Caputo" in self.source.text or re.search(r"\^\W*[Cc]", self.equations[0].left)
+            warnings += [] if is_named else ["the fractional derivative is taken as Caputo's"]
+        if spreading:
+            if any(is_spreading(node) for node in spec.equations):
+                raise InputError("diffusion inside an abbreviation is not supported")
+            length, warning = interval_in(self.round_about(), self.formula)
+            spec, warnings = with_diffusion(spec, spreading, length), [*warnings, warning]
+        return spec, warnings
 
     def with_numbers(
         self, spec: Spec, numbers: dict[str, Node], clauses: dict[str, Clause]

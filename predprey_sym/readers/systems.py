@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..language.kinds import ODE
 from ..language.records import Document
 from .clauses import SELDOM_MODELS, Clause, mentions
 from .equivalence import same_system
 from .extracted_text import extracted_clauses
 from .grouping import groups, is_step, with_primed_names
+from .kind_notation import of_other_kinds
 from .latex_document import latex_clauses
 from .latex_notation import PRIME
 from .latex_scanner import UndefinedFunction
@@ -30,7 +32,8 @@ _AUXILIARY = re.compile(
 # A lone equation that stands so many lines before every larger system is no step towards one.
 _FAR = 40
 _SWALLOWED = r"(?:\\dot[^=]{1,12}|dt\}|')="
-_DELAYED = r"\(\s*t\s*-"
+# A delay, or diffusion.
+_UNUSUAL = r"\(\s*t\s*-|laplacian"
 _GENERAL = r"[A-Za-z]\w*\}?\s*\((?:[^()]|\([^()]*\))*,|\\(?:sum|[lcvh]?dots|vec)(?![A-Za-z])|\\partial|matrix\}"
 
 
@@ -73,12 +76,13 @@ def _read(
     try:
         document = SystemReader(group, clauses, source, latex).document()
     except InputError as error:
-        other = any(c.refusal or re.search(_DELAYED, c.right) for c in group)
+        other = any(c.refusal or c.index or c.order or re.search(_UNUSUAL, c.right) for c in group)
         general = isinstance(error, UndefinedFunction) or (
             all(re.search(_GENERAL, c.members[0]) for c in group) and not other
         )
         return _Candidate(replace(found, error=str(error), is_other_kind=other), group, general)
-    return _Candidate(replace(found, document=document), group)
+    other = document.spec.kind != ODE
+    return _Candidate(replace(found, document=document, is_other_kind=other), group)
 
 
 def _is_by_product(candidate: _Candidate, models: Sequence[_Candidate], alone: bool) -> bool:
@@ -99,9 +103,9 @@ def _is_by_product(candidate: _Candidate, models: Sequence[_Candidate], alone: b
     if len(equations) == 1:
         only = equations[0]
         other_kind = (refused and only.refusal not in SELDOM_MODELS) or re.search(
-            _DELAYED, only.right
+            _UNUSUAL, only.right
         )
-        if found.error and other_kind and not only.inline:
+        if (found.is_other_kind if found.document else other_kind or only.index or only.order) and not only.inline:
             return False
         if (
             found.document
@@ -145,7 +149,8 @@ def _printed(candidate: _Candidate) -> set[tuple[str, str]]:
 def _restates(later: _Candidate, first: _Candidate) -> bool:
     if later.system.document and first.system.document:
         return same_system(later.system.document.spec, first.system.document.spec)
-    return [c.right for c in later.equations] == [c.right for c in first.equations]
+    printed = ([(c.right, c.index, c.order) for c in s.equations] for s in (later, first))
+    return next(printed) == next(printed)
 
 
 def _systems(clauses: list[Clause], source: Source, latex: bool) -> Survey:
@@ -189,7 +194,7 @@ def survey(source: Source) -> Survey:
     if source.dialect is Dialect.PLAIN and is_typeset:
         readings.append((extracted_clauses(source.text), True))
     for clauses, latex in (*readings, (plain_clauses(source.text), False)):
-        result = _systems(list(clauses), source, latex)
+        result = _systems(list(of_other_kinds(list(clauses), latex, source.text)), source, latex)
         if result.found or result.spare:
             return result
     return Survey([], [], [])

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from ..audit.witnesses import quantity
 from ..language.records import Assignments, Document, Spec
 from ..language.remarks import Remark, running_text
-from ..language.syntax import TRUE_NODE, Node, call, compare, name
+from ..language.syntax import TRUE_NODE, Node, compare, name
 
 # What the card of a passage that was not read has in place of a verdict.
 UNREAD = "unread"

@@ -14,6 +14,7 @@ from ...algebra import numbers
 from ...algebra.asymptotics import Infinite
 from ...algebra.circular import cos, sin
 from ...algebra.complexes import Complex
+from ...algebra.decide import FULL, GLANCE
 from ...algebra.extensions import diff, is_rational_in, substitute
 from ...algebra.formula import (
     FALSE,
@@ -172,7 +173,9 @@ class DelayModes(Modes):
 
     def is_thin(self, scope: Formula) -> bool:
         swept = [f for f in self.factors if self.is_swept(scope, f.lag, [f.value])]
-        return is_thin(scope, self._edges(swept), self.constants)
+        # Angles are slow to rule out, and a claim that keeps clear of them needs no border.
+        is_costly = any(f.passages[0] and f not in swept for f in self.factors)
+        return is_thin(scope, self._edges(swept), self.constants, GLANCE if is_costly else FULL)
 
     @cached_property
     def _onsets(self) -> list[Onset]:

@@ -82,7 +82,8 @@ class FractionalModes(Modes):
         return numbers.reduced(4 * cos(order * PI / 2) ** 2) * roots.det - roots.trace**2
 
     def _turning(self, roots: Roots, signs: int) -> Formula:
-        right = positive(roots.det) & atom(roots.trace, POS if signs == NEG else NONNEG)
+        """That the two are a complex pair, not on the left, whose margin has these signs."""
+        right = positive(4 * roots.det - roots.trace**2) & atom(roots.trace, POS if signs == NEG else NONNEG)
         return FALSE if right is FALSE else right & atom(self._margin(roots), signs)
 
     @cached_property
@@ -100,7 +101,8 @@ class FractionalModes(Modes):
     @cached_property
     def growing(self) -> Truth:
         def inside(two: Roots) -> Formula:
-            return negative(two.det) | (zero(two.det) & positive(two.trace)) | self._turning(two, NEG)
+            real = positive(two.trace) & atom(two.trace**2 - 4 * two.det, NONNEG)
+            return negative(two.det) | real | self._turning(two, NEG)
 
         return Truth.exactly(
             any_of(

@@ -9,7 +9,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...errors import InputError
-from ...kernel.words import FUNCTIONS, functions_beside
+from ...kernel.words import FUNCTIONS, functions_beside, refusal
+from ...language.kinds import ODE
 from ...language.records import IN_THEOREM, Claim, Document, Passage, Spec, Unread
 from ...language.syntax import Node, conjunction, name
 from ...language.text import as_text
@@ -183,7 +184,8 @@ def _elsewhere(claim: Claim, namer: _Namer, source: Source) -> Iterator[Claim]:
         if other.spec.states == own.states and needed <= {*other.spec.parameters}:
             values = tuple(v for v in own.values if v[0] in other.spec.parameters)
             spec = Spec(
-                own.states, other.spec.equations, equilibria=points, values=values, start=own.start
+                own.states, other.spec.equations, equilibria=points, values=values, start=own.start,
+                kind=other.spec.kind,
             )
             yield Claim(
                 "",
@@ -192,6 +194,19 @@ def _elsewhere(claim: Claim, namer: _Namer, source: Source) -> Iterator[Claim]:
                 says,
                 where=f"the system at line {source.line_name(other.found.line)}",
             )
+
+
+def _without_kind(claim: Claim) -> Iterator[Claim]:
+    """A paper on a delay or diffusion first treats the model without, and need not say so each time."""
+    spec, says = claim.spec, claim.statement
+    assert says
+    own = {key for part in spec.kind.parts for key in part.names}
+    said = spec.expand(says)
+    if own and own.isdisjoint(said.names) and not any(refusal(n, ODE) for n in said.walk()):
+        plain = replace(spec, equations=spec.at_rest, kind=ODE)
+        symbols = (*spec.symbols, *(key for key in spec.parameters if key not in plain.parameters))
+        where = f"the model as {ODE.noun}"
+        yield Claim("", replace(plain, symbols=symbols), None, says, where=where)
 
 
 def _claims(
@@ -218,6 +233,7 @@ def _claims(
         for reading in statement.rivals:
             with suppress(InputError):
                 rivals.append(_claim(statement, reading, namer))
+        rivals += _without_kind(claim)
         rivals += () if statement.is_anchored else _elsewhere(claim, namer, source)
         passage = _passage(source, statement.line, statement.sentence.quote)
         yield replace(

@@ -11,6 +11,7 @@ from functools import lru_cache
 from itertools import accumulate, islice, pairwise
 
 from ...errors import InputError, suggestion
+from ...language.kinds import Delay
 from ...language.parser import Scope
 from ...language.records import Spec
 from ...language.syntax import (
@@ -188,6 +189,10 @@ class Notation:
             return coordinate(SOMEWHERE + marked[1], marked[0])
         if word == "i" and not any(self._candidates(word, line)):
             return Node("imag", text="1")
+        lags = spec.kind.lags if isinstance(spec.kind, Delay) else ()
+        critical = len(lags) == 1 and re.fullmatch(rf"{lags[0].text}_(?:0|c|star)", word)
+        if critical and not any(self._candidates(word, line)):
+            return call("critical_delay", name(SOMEWHERE))
         return self._defined(word, line)
 
     def _defined(self, word: str, line: int) -> Node:

@@ -69,7 +69,8 @@ class Probe:
 
     def __init__(self, spec: Spec, given: Assignments = ()) -> None:
         self.spec, self.states = spec, spec.states
-        self.rates = [compiled(node) for node in spec.equations]
+        self.rates = [compiled(node) for node in spec.at_rest]
+        self._shift = spec.kind.shift * np.eye(len(spec.states))
         keys = (*spec.parameters, *spec.states, *(f"{x}(0)" for x in spec.states), "t")
         self.values: dict[str, complex] = {key: Random(key).uniform(0.5, 2) for key in keys}
         self.values |= {key: value_of(node, {}) or 0 for key, node in given}
@@ -96,7 +97,7 @@ class Probe:
             ]
         except FAILURES:
             return None
-        rows: list[Vector] = np.transpose(columns).tolist()
+        rows: list[Vector] = (np.transpose(columns) + self._shift).tolist()
         return rows if np.isfinite(rows).all() else None
 
     def rests_at(self, point: Sequence[complex]) -> bool:
@@ -166,7 +167,7 @@ class Probe:
 
     def has_conserved_total(self) -> bool:
         matrix = self.jacobian()
-        return matrix is not None and bool(np.linalg.matrix_rank(matrix, tol=1e-6) < len(matrix))
+        return matrix is not None and bool(np.linalg.matrix_rank(matrix - self._shift, tol=1e-6) < len(matrix))
 
 
 def eigenvalues_of(matrix: list[Vector]) -> Vector:

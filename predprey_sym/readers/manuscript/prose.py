@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ...errors import InputError
+from ...kernel.words import refusal
 from ...language.syntax import TRUE_NODE, Node, call, compare, conjunction, listed, name
 from ...language.validation import printed_number
 from ..sources.records import Role
@@ -26,7 +27,7 @@ from .vocabulary import Kind
 
 _ONSET = re.compile(r"\b(?:loses|appears?|arises?|crosses|passes)\b")
 _VARIED = name("Varied")
-_AT_INTERIOR = ("hopf", "supercritical", "subcritical", "fold", "bogdanov_takens", "cusp", "bautin")
+_AT_INTERIOR = ("hopf", "supercritical", "subcritical", "fold", "bogdanov_takens", "cusp", "bautin", "neimark_sacker", "turing")
 # It takes two parameters to meet one of these.
 _CODIMENSION_TWO = ("cusp", "bautin", "bogdanov_takens")
 
@@ -253,6 +254,8 @@ def _doubts(
     is_general = condition == TRUE_NODE and not numbers.values and thread.spec.parameters
     if is_general and scene.sentence.inside(Role.FIGURE) and not scene.sentence.has(Kind.ALWAYS):
         yield "a figure is drawn for particular values, and none were found"
+    if condition.mentions("critical_delay"):
+        yield "its threshold has no formula, and was taken to be the critical delay"
     if point is None:
         return
     yield from filter(None, [point.doubt])
@@ -343,7 +346,9 @@ def _state(
     doubts = [*doubts, *_doubts(says, conjunction([main, frame]), point, numbers, scene)]
     if _is_onset(assertion, parsed, sure, main):
         doubts.append("it tells of a change, which may set in only beyond the value that is given")
-    if assertion.kind is Kind.BIFURCATION and (
+    # A Turing instability holds over a range of values, and not at one.
+    is_event = assertion.kind is Kind.BIFURCATION and not says.mentions("turing")
+    if is_event and (
         critical := _bifurcation(says, conjunction([frame, main]), sure, numbers)
     ):
         scene.state(line, critical[0], doubts, critical[1])
@@ -434,6 +439,14 @@ def _state_result(assertion: Assertion, parsed: Parsed, scene: Scene) -> None:
     _state(assertion, says, points[0] if points else None, [], parsed, scene)
 
 
+def _with_source(says: Node, scene: Scene) -> Node:
+    """The word itself, for a kind of model that has it."""
+    source, spelt = meaning_of("source(@)"), meaning_of("unstable(@) and not saddle(@)")
+    if refusal(source, scene.thread.spec.kind):
+        return says
+    return says.rewritten(lambda part: source if part == spelt else None)
+
+
 def state_assertions(parsed: Parsed, scene: Scene) -> None:
     converges = any(a.kind is Kind.CONVERGES for a in parsed.assertions)
     for assertion in parsed.assertions:
@@ -472,6 +485,7 @@ def state_assertions(parsed: Parsed, scene: Scene) -> None:
             ):
                 _state(assertion, meaning_of("not limit_cycle()"), None, doubts, parsed, scene)
             elif says := assertion.says:
+                says = _with_source(says, scene)
                 if assertion.measure and (size := _measured(assertion, line, scene)):
                     says = conjunction([says, scene.thread.bound(size, None)])
                 elif assertion.measure:

@@ -82,6 +82,7 @@ class Thread:
             document.spec.equations,
             document.spec.real,
             definitions=document.spec.definitions,
+            kind=document.spec.kind,
         )
         self.notation = Notation(self.spec, definitions)
         self.probe = Probe(self.spec)

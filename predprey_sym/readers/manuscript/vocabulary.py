@@ -90,6 +90,12 @@ PHRASES: list[tuple[Kind, str, str]] = [
     (Kind.BIFURCATION, r"(?:(?:poincar[eé] )?andronov )?hopf(?: (?:bifurcations?|point|type))?", "hopf(@)"),
     (Kind.BIFURCATION, r"super ?critical hopf(?: bifurcation)?|hopf bifurcation is super ?critical", "supercritical(@)"),
     (Kind.BIFURCATION, r"sub ?critical hopf(?: bifurcation)?|hopf bifurcation is sub ?critical", "subcritical(@)"),
+    *(
+        (Kind.BIFURCATION, rf"{side and side[:-8] + ' ?critical '}(?:{words})(?: \( (?:{words}) \))? bifurcations?", f"{word}(@)" + (side and f" and {side}(@)"))
+        for word, words in (("flip", "flip|period doubling"), ("neimark_sacker", "n(?:ei|ai|ie)mark sacker")) for side in ("", "supercritical", "subcritical")
+    ),
+    (Kind.BIFURCATION, r"(?:turing|diffusion (?:driven|induced)|diffusive) instability", "turing(@)"),
+    (Kind.PROPERTY, r"turing unstable|diffusively unstable", "turing(@)"),
     (Kind.BIFURCATION, r"trans ?critical(?: bifurcations?)?", "transcritical(@)"),
     (Kind.BIFURCATION, r"(?:saddle node|fold)(?: bifurcations?)?", "fold(@)"),
     (Kind.BIFURCATION, r"bogdanov takens(?: bifurcation)?", "bogdanov_takens(@)"),
@@ -107,7 +113,7 @@ PHRASES: list[tuple[Kind, str, str]] = [
     (Kind.GLOBAL, r"(?:uniformly |ultimately |eventually )*bounded|dissipative", "bounded()"),
     (Kind.GLOBAL, r"(?:strongly )?persistent|persists", "persistent()"),
     (Kind.GLOBAL, r"permanent|uniformly (?:strongly )?persistent", "permanent()"),
-    (Kind.WORDLESS, r"weakly persistent|cusp|(?:nilpotent|degenerate) cusp(?: point)?|cusp (?:point )?of (?:co ?dimension|order)|(?:uniformly |ultimately )?bounded (?:above |below )?by|(?:homoclinic|heteroclinic|period doubling) bifurcation|turing (?:instability|unstable)|chaotic|bi ?stab(?:le|ility)|non ?hyperbolic|(?:go(?:es)?|becomes?|is|are) extinct|dies? out", ""),
+    (Kind.WORDLESS, r"weakly persistent|cusp|(?:nilpotent|degenerate) cusp(?: point)?|cusp (?:point )?of (?:co ?dimension|order)|(?:uniformly |ultimately )?bounded (?:above |below )?by|(?:homoclinic|heteroclinic|turing(?: hopf)?|hopf turing|fold flip) bifurcation|chaotic|bi ?stab(?:le|ility)|non ?hyperbolic|(?:go(?:es)?|becomes?|is|are) extinct|dies? out", ""),
     (Kind.CONVERGES, r"(?:converg(?:es?|ing)|tends?|quenching|settles?(?: down)?|go(?:es)?) (?:to|towards?)|approach(?:es)?", ""),
     (Kind.CONSERVED, r"conserved(?: quantity)?|constant of (?:the )?motion|first integral", ""),
     *((Kind.DESCRIPTION, rf"(?:{words})(?: (?:{words}|{_SORTS['interior']}))? (?:{_POINT}|state|point|case)", sort) for sort, words in _SORTS.items()),
