@@ -156,6 +156,8 @@ def _special_angle(gap: Callable[[int], Rat], twelfths: Sequence[int]) -> Rat | 
 
 
 def acos(value: Rat) -> Rat:
+    if not value.free and numbers.sign(value**2 - 1) == POS:
+        return NIL if numbers.sign(value) == POS else PI
     exact = None if value.free else _special_angle(lambda k: value - _cosine_at(k), _SPECIAL)
     return rat(Acos.of(value, signs=NONNEG)) if exact is None else exact
 

@@ -174,7 +174,8 @@ class Diffusion(Kind):
     def described(self) -> tuple[str | Node, ...]:
         if self.length is None:
             return ("Space is unbounded: every wavenumber is admitted. ",)
-        return ("Space is an interval of length ", self.length, ", with no flux at its ends. ")
+        length = self.length.rewritten(lambda part: name("pi") if part == PI else None)
+        return ("Space is an interval of length ", length, ", with no flux at its ends. ")
 
     def keys(self, states: Iterable[str]) -> dict[str, Any]:
         table = dict(zip(states, map(as_text, self.coefficients), strict=True))

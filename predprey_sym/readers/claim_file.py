@@ -27,7 +27,7 @@ from .assembly import (
     picking_condition,
 )
 from .formulas import derivative_of, read_formula, without_left_side
-from .kinds import as_declared, with_diffusion, with_orders
+from .kinds import as_declared, misplaced_keys, with_diffusion, with_orders
 from .toml_text import Key, key_lines, parse_toml
 
 FORMAT = 1
@@ -302,7 +302,7 @@ class ClaimFile:
             citation,
             (*examples.values(),),
             (*claims.values(),),
-            lost_products(spec),
+            (*lost_products(spec), *misplaced_keys(spec)),
             helpers=tuple((key, *helper) for key, helper in self.scope.helpers.items()),
         )
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import InputError, suggestion
-from ..language.kinds import KINDS, ODE, Delay, Diffusion, Fractional, Kind, Map, lag_of
+from ..language.kinds import KIND_KEYS, KINDS, ODE, Delay, Diffusion, Fractional, Kind, Map, lag_of
 from ..language.records import Spec
 from ..language.syntax import ELEMENTARY, PI, RESERVED, Node
 from ..language.validation import check_denominators, check_size, quoted
@@ -74,3 +74,12 @@ def as_declared(spec: Spec, label: str) -> Spec:
             "a fractional model has an 'order', and diffusion has a table [diffusion]"
         )
     return spec
+
+
+def misplaced_keys(spec: Spec) -> list[str]:
+    """Warnings. Under [model] such a key makes a state, and the model stays an ODE."""
+    return [
+        f"'{key}' is read as a state; to give the kind of model, put it at the top of the file, before any [table]"
+        for key, node in zip(spec.states, spec.equations, strict=True)
+        if key in KIND_KEYS and not {*node.names} & {*spec.states}
+    ]

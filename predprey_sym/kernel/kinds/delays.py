@@ -40,6 +40,7 @@ from ...algebra.transcendental import least_root
 from ...errors import OutOfReach
 from ...language.arithmetic import Arithmetic
 from ...language.kinds import Delay
+from ...language.syntax import conjunction
 from ..sites import feasible_sites, picked_by
 from ..system import System, system_of
 from .modes import CHANGE, Cases, Edges, Modes, Onset, real_ratio
@@ -124,7 +125,7 @@ class DelayModes(Modes):
         delays = {powers: dot(list(map(rat, powers)), lags) for powers in terms}
         unit = next(filter(None, delays.values()), UNIT)
         ratios = {powers: (delay / unit).number for powers, delay in delays.items()}
-        if any(ratio is None or ratio.q > _MOST_POWERS for ratio in ratios.values()):
+        if any(ratio is None or ratio < 0 or ratio.q > _MOST_POWERS for ratio in ratios.values()):
             raise OutOfReach("the characteristic equation holds two independent delays")
         scale = lcm(*(int(ratio.q) for ratio in ratios.values()))
         if max(ratios.values()) * scale > _MOST_POWERS:
@@ -178,15 +179,15 @@ class DelayModes(Modes):
         return is_thin(scope, self._edges(swept), self.constants, GLANCE if is_costly else FULL)
 
     @cached_property
-    def _onsets(self) -> list[Onset]:
+    def _onsets(self) -> dict[Onset, Quasipolynomial]:
         def clear(factor: Quasipolynomial) -> Truth:
             return Truth.exactly(nonzero(factor.at_zero)) & ~factor.pair
 
-        return [
-            Onset(truth & every(clear(g) for g in self.factors if g is not f), UNIT, NIL, frequency)
+        return {
+            Onset(truth & every(clear(g) for g in self.factors if g is not f), UNIT, NIL, frequency): f
             for f in self.factors
             for truth, frequency in f.pairs
-        ]
+        }
 
     @cached_property
     def _unlisted(self) -> Truth:
@@ -205,11 +206,9 @@ class DelayModes(Modes):
     def _crosses(self, onset: Onset, parameter: str) -> Truth:
         moved, turns = self.system.perturbed(parameter, CHANGE), self.delayed.turns
         stretches = [substitute(diff(lag, CHANGE), {CHANGE: NIL}) for lag in moved.extras]
-        delayed = [f for f in self.factors if f.is_delayed]
         if len(turns) == 1 and self.system.extras[0] and not self._moves_coefficients(moved):
             # Every passage crosses as the lag grows, and a pair of an undelayed factor does not.
-            own = any(onset.b is p.frequency for f in delayed for p in f.passages[0])
-            return Truth.exactly(nonzero(stretches[0]) if own else FALSE)
+            return Truth.exactly(nonzero(stretches[0]) if self._onsets[onset].is_delayed else FALSE)
         function, z = characteristic(Delayed(moved).matrix()), rat(ROOT)
         pulls = [-rat(u) * diff(function, u) for u in turns]
         # To first order, a change of a lag multiplies its exponential by 1 - z*change.
@@ -281,7 +280,12 @@ class DelayModes(Modes):
             raise moving
         var = self.system.constants[lag.text]
         values = tuple(v for v in spec.values if v[0] != lag.text)
-        free = system_of(replace(spec, values=values), tuple(b for b in self.system.bindings if b[0] != var))
+        bindings = tuple(b for b in self.system.bindings if b[0] != var)
+        if any(value.free for _, value in bindings):
+            raise moving
+        # What is assumed of the delay does not bound its critical value.
+        assume = conjunction(p for p in spec.expand(spec.assume).conjuncts if lag not in p.walk())
+        free = system_of(replace(spec, values=values, assume=assume), bindings)
         sites = feasible_sites(free, self.site.name, picked_by(free, self.site.name))
         if free.parameters != (var,) or len(sites) != 1 or not sites[0].explicit:
             raise moving

@@ -16,6 +16,7 @@ from ...language.syntax import Node, conjunction, name
 from ...language.text import as_text
 from ..assembly import checked, picking_condition
 from ..claim_file import ClaimFile
+from ..clauses import mentions
 from ..sources.records import Role, Source
 from ..systems import Survey
 from .directives import Directive
@@ -196,13 +197,14 @@ def _elsewhere(claim: Claim, namer: _Namer, source: Source) -> Iterator[Claim]:
             )
 
 
-def _without_kind(claim: Claim) -> Iterator[Claim]:
+def _without_kind(claim: Claim, quote: str) -> Iterator[Claim]:
     """A paper on a delay or diffusion first treats the model without, and need not say so each time."""
     spec, says = claim.spec, claim.statement
     assert says
     own = {key for part in spec.kind.parts for key in part.names}
     said = spec.expand(says)
-    if own and own.isdisjoint(said.names) and not any(refusal(n, ODE) for n in said.walk()):
+    is_meant = any(key in said.names or mentions(" ".join(quote.split("$")[1::2]), key) for key in own)
+    if own and not is_meant and not any(refusal(n, ODE) for n in said.walk()):
         plain = replace(spec, equations=spec.at_rest, kind=ODE)
         symbols = (*spec.symbols, *(key for key in spec.parameters if key not in plain.parameters))
         where = f"the model as {ODE.noun}"
@@ -233,7 +235,7 @@ def _claims(
         for reading in statement.rivals:
             with suppress(InputError):
                 rivals.append(_claim(statement, reading, namer))
-        rivals += _without_kind(claim)
+        rivals += _without_kind(claim, statement.sentence.quote)
         rivals += () if statement.is_anchored else _elsewhere(claim, namer, source)
         passage = _passage(source, statement.line, statement.sentence.quote)
         yield replace(
