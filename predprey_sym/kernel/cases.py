@@ -18,6 +18,7 @@ from ..algebra.formula import FALSE, TRUE, Formula, Truth, all_of, atom, has_val
 from ..algebra.points import Point, holds, value_at
 from ..algebra.poly import NONNEG, UNIT, Rat, Var, rat
 from ..errors import OutOfReach
+from ..language.kinds import ODE
 from ..language.syntax import FALSE_NODE, TRUE_NODE, Node
 from .facts import (
     Bounded,
@@ -51,7 +52,7 @@ class Rejected(Exception):
 @lru_cache(maxsize=500)
 def _options(system: System, label: str) -> dict[str, Site]:
     found = feasible_sites(system, label, picked_by(system, label))
-    is_free = any(f.free - {*system.states} for f in system.field)
+    is_free = system.parameters and system.spec.kind == ODE
     return {site.pattern: site if is_free else _with_numbers(site) for site in found}
 
 

@@ -107,6 +107,11 @@ class Site:
                 matrix[i][i] = min(
                     other, matrix[i][i], key=lambda entry: (entry.signs == ANY, entry.size)
                 )
+                if system.spec.kind.shift and not system.is_rational:
+                    # A map's right side equals the state here, and dividing by it cancels exponentials.
+                    side = system.field[i] + rat(state)
+                    row = [self.at(diff(side, x) / side) * value for x in system.states] if side else matrix[i]
+                    matrix[i] = min(matrix[i], row, key=lambda r: sum(len(extensions_of(x.vars)) for x in r))
         return matrix
 
     @cached_property

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from .syntax import (
+    PI,
     TRUE_NODE,
     Node,
     added,
