@@ -234,13 +234,16 @@ class Quasipolynomial:
 
     @cached_property
     def meetings(self) -> list[tuple[Formula, Rat]]:
-        """The ways for a passage to be on the axis, each with a value that is zero then."""
-        found = []
+        """Conditions that cover the ways to have a pair on the axis, each with a value that is zero then."""
+        found = [(~self.passages[1], NIL)]
         for passage in self.passages[0]:
-            for guard, angle in passage.angles():
+            if passage.cosine.free:
+                # An angle that moves is too slow to reason about.
+                found.append((passage.guard, NIL))
+            for guard, angle in () if passage.cosine.free else passage.angles():
                 gaps = [passage.frequency * self.lag - angle - 2 * k * PI for k in range(self.turns + 1)]
                 found += [(guard & zero(gap), gap) for gap in gaps[:-1]]
-                found.append((guard & atom(gaps[-1], NONNEG), NIL))
+                found.append((guard & atom(gaps[-1], NONNEG) & ~self.growing.surely, NIL))
         return found
 
     @cached_property

@@ -64,11 +64,14 @@ def _border(case: Case, label: str) -> Node | None:
         border, plain if plain.size < 60 else context_in_parameters(case.setting, case.sites)
     )
     try:
-        return Phrasing(abbreviations(case.system)).condition(
+        shown = Phrasing(abbreviations(case.system)).condition(
             border if short in (TRUE, FALSE) else short
         )
     except OutOfReach:
         return _in_words(case, label)
+    # A report describes a long border in the terms of a flow.
+    is_fit = case.system.spec.kind == ODE or shown.size <= _LONGEST_SHOWN // 2
+    return shown if is_fit else _in_words(case, label)
 
 
 def border_of(cases: Iterable[Case], at_once: bool = False) -> Node | None:

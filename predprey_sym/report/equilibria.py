@@ -227,7 +227,8 @@ def entry_blocks(whole: Entry, steps: bool, level: int) -> Iterator[Block]:
     if entry.results is not None:
         yield from paragraphs(entry.steps)
         yield from prose(_in_numbers(entry) if entry.numbers else _stability(entry))
-        yield from (paragraph(*worded([result]), ".") for result in entry.results)
+        for result in entry.results:
+            yield paragraph("At onset, " * result.mentions("wavenumber"), *worded([result]), ".")
         return
     yield from sentences(whole.steps) if steps else ()
     if entry.numbers:

@@ -25,7 +25,7 @@ from .linear import briefest
 from .working import UNPRINTABLE, Working
 
 # Words that share a criterion with another.
-_SHARING = {"unstable": "stable", "subcritical": "supercritical", "frequency": "hopf"}
+_SHARING = {"unstable": "stable", "subcritical": "supercritical"}
 
 
 def _letter(case: Case, wanted: str) -> Node:

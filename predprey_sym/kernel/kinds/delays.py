@@ -33,7 +33,7 @@ from ...algebra.formula import (
 )
 from ...algebra.matrices import determinant, dot
 from ...algebra.points import holds
-from ...algebra.poly import ANY, NEG, NIL, UNIT, ZERO, Poly, Rat, Var, rat, total
+from ...algebra.poly import ANY, NEG, NIL, NONNEG, UNIT, ZERO, Poly, Rat, Var, rat, total
 from ...algebra.quasipolynomials import ROOT, TURN, Quasipolynomial, at_complex
 from ...algebra.thinness import is_thin
 from ...algebra.transcendental import least_root
@@ -154,7 +154,7 @@ class DelayModes(Modes):
 
     def _edges(self, swept: list[Quasipolynomial]) -> Edges:
         """A factor that is `swept` has roots on the axis at isolated delays, where its passages are known."""
-        found, calm = [], ~self.growing.surely
+        found, calm = [], all_of(atom(f.at_zero, NONNEG) for f in self.factors)
         for f in self.factors:
             found.append((zero(f.at_zero), f.at_zero))
             if not f.is_delayed:
@@ -164,7 +164,6 @@ class DelayModes(Modes):
                 start = f.undelayed
                 found.append((start.pair.maybe & ~f.passages[1], start.hurwitz(start.degree - 1)))
             else:
-                found.append((calm & ~f.passages[1], NIL))
                 found += [(calm & part, value) for part, value in f.meetings]
         return tuple(found)
 
