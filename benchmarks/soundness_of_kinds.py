@@ -51,7 +51,14 @@ def trial(kind, count, seed, seconds, jobs=1):
             verdict, at = end.values[0] if end.values else ("undecided", {})
             agrees = None if verdict == "undecided" else agreement(claim, verdict, at)
             is_error = end.ending not in (Ending.DONE, Ending.TIMEOUT)
-            counts.update({verdict: 1, "confirmed": agrees is True, "wrong": agrees is False, "errors": is_error})
+            counts.update(
+                {
+                    verdict: 1,
+                    "confirmed": agrees is True,
+                    "wrong": agrees is False,
+                    "errors": is_error,
+                }
+            )
             if is_error or agrees is False:
                 faults.append(f"# {verdict}: {end.detail or 'the oracle disagrees'}\n{text}")
     return counts, faults

@@ -91,12 +91,12 @@ def tool(name):
 
 
 def parsed(text, states=()):
-    return parse(text, Scope(states, words=FUNCTIONS))
+    return parse(text, Scope(states, words=FUNCTIONS, delays=True))
 
 
-def sympy_of(text):
+def sympy_of(text, states=()):
     """A formula in the statement language as SymPy, with plain symbols."""
-    return to_sympy(parsed(text), {})
+    return to_sympy(parsed(text, states), {})
 
 
 # Set by conftest.py: a folder that all the processes of one test run share.

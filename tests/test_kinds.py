@@ -188,7 +188,9 @@ def test_a_key_under_the_model_is_warned_of(tmp_path):
 
 
 def test_a_fixed_total_is_not_taken_to_be_conserved():
-    spec = model('kind = "map"\nassume = "x + y == 1"\nmodel = { x = "y", y = "x" }\nequilibria.E = "x > 0"')
+    spec = model(
+        'kind = "map"\nassume = "x + y == 1"\nmodel = { x = "y", y = "x" }\nequilibria.E = "x > 0"'
+    )
     assert verdict(stated(spec, "stable(E)")) == "undecided"
 
 
@@ -350,7 +352,6 @@ def test_python():
 
 @pytest.mark.parametrize("kind", soundness_of_kinds.FAMILIES)
 def test_the_oracle_contradicts_a_wrong_verdict_and_no_right_one(kind):
-
 
     family = soundness_of_kinds.FAMILIES[kind](Random(3))
     drawn = (soundness_of_kinds.drawn_claim(family) for _ in range(20))

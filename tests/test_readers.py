@@ -35,7 +35,12 @@ def read(tmp_path, suffix, content):
 def assert_equations(spec, expected):
     assert spec.states == tuple(expected)
     for node, text in zip(spec.equations, expected.values(), strict=True):
-        assert sympy.simplify(to_sympy(node, {}) - sympy_of(text)) == 0
+        assert (
+            sympy.simplify(
+                to_sympy(node, {}) - sympy_of(text, spec.states if spec.kind.parts else ())
+            )
+            == 0
+        )
 
 
 @pytest.mark.parametrize("file", EXPECTED)

@@ -77,8 +77,8 @@ def test_a_restated_system_has_two_spans(tmp_path):
 
 
 @pytest.mark.parametrize(("other", "cause"), [
-    (r"\partial_t x = \Delta x + x \\ \partial_t y = \Delta y - y", "diffusion"), (r"\dot x = x(t-\tau) - xy \\ \dot y = xy", "delay"),
-    (r"x_{n+1} = x_n y_n \\ y_{n+1} = x_n", "discrete"), (r"D^q x = x - xy \\ D^q y = xy", "fractional"),
+    (r"\partial_t x = \Delta y + x \\ \partial_t y = \Delta y - y", "diffusion"), (r"\dot x = x(t-y) - xy \\ \dot y = xy", "delay"),
+    (r"x_{n+1} = x_{n-1} y_n \\ y_{n+1} = x_n", "discrete"), (r"D^q x = x - xy \\ D^p y = xy", "fractional"),
     (r"dx = x dt + x dW \\ dy = y dt + y dW", "noise"), (r"\dot x = \frac{x}{ \\ \dot y = y", "missing"),
 ])  # fmt: skip
 def test_a_system_that_cannot_be_read_costs_only_itself(other, cause, tmp_path):

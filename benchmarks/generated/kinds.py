@@ -45,7 +45,10 @@ class Family:
         self.random, self.size = random, random.choice(self.sizes)
         self.states = "xyzw"[: self.size]
         self.matrix = self.drawn_matrix()
-        self.entry, self.slope = (random.randrange(self.size), random.randrange(self.size)), random.choice((1, -1))
+        self.entry, self.slope = (
+            (random.randrange(self.size), random.randrange(self.size)),
+            random.choice((1, -1)),
+        )
         self.bends = [(small(random), small(random)) for _ in self.states]
 
     def drawn_matrix(self):
@@ -85,7 +88,15 @@ class Family:
 
 
 class Maps(Family):
-    words = (*Family.words, "source", "saddle", "flip", "neimark_sacker", "supercritical", "subcritical")
+    words = (
+        *Family.words,
+        "source",
+        "saddle",
+        "flip",
+        "neimark_sacker",
+        "supercritical",
+        "subcritical",
+    )
 
     def __init__(self, random):
         super().__init__(random)
@@ -101,7 +112,9 @@ class Maps(Family):
             jacobian = [[Fraction(-1)]]
         else:
             other = small(random, -3, 3) / 4
-            trace, det = (other - 1, -other) if random.random() < 0.4 else (small(random, -3, 3) / 2, 1)
+            trace, det = (
+                (other - 1, -other) if random.random() < 0.4 else (small(random, -3, 3) / 2, 1)
+            )
             a, b = small(random, -2, 2), small(random, 1, 3)
             jacobian = [[a, -b], [(det - a * (trace - a)) / b, trace - a]]
         self.matrix = [[x - (i == j) for j, x in enumerate(row)] for i, row in enumerate(jacobian)]
@@ -151,7 +164,11 @@ class Maps(Family):
         left, bends = np.linalg.inv(vectors)[j], np.array(self.bends, dtype=float)
         gap, sizes = np.outer(vectors[:, j].real, [4e-4, 8e-4]), []
         for _ in range(3000):
-            growth = matrix @ gap + np.outer(bends[:, 0], gap[0] * gap[-1]) + np.outer(bends[:, 1], gap[0] ** 3)
+            growth = (
+                matrix @ gap
+                + np.outer(bends[:, 0], gap[0] * gap[-1])
+                + np.outer(bends[:, 1], gap[0] ** 3)
+            )
             gap = gap + (1 + gap) * (np.expm1(growth) if self.is_ricker else growth)
             sizes.append(np.log(abs(left @ gap)))
         window = np.hanning(1400) ** 2
@@ -175,7 +192,11 @@ class Delays(Family):
 
     def per_head(self, i):
         survival = "*exp(-tau/2)" * self.fades
-        past = (f"({b}){survival}*({self.states[j]}(t - tau) - 1)" for (row, j), b in self.delayed.items() if row == i)
+        past = (
+            f"({b}){survival}*({self.states[j]}(t - tau) - 1)"
+            for (row, j), b in self.delayed.items()
+            if row == i
+        )
         return " + ".join([super().per_head(i), *past])
 
     def unstable(self, at):
@@ -247,7 +268,10 @@ class Diffusion(Family):
         self.ranges = {"k": (0, 2), "d": (0, 40)} | ({"L": (0, 12)} if self.is_bounded else {})
 
     def header(self):
-        table = (f'diffusion.{x} = "{"d" if x == "y" else d}"' for x, d in zip(self.states, self.spreading, strict=True))
+        table = (
+            f'diffusion.{x} = "{"d" if x == "y" else d}"'
+            for x, d in zip(self.states, self.spreading, strict=True)
+        )
         return [*['length = "L"'] * self.is_bounded, *table]
 
     def unstable(self, at):
@@ -256,7 +280,11 @@ class Diffusion(Family):
         reach = np.sqrt(abs(matrix).sum(axis=1).max() / spreading.min()) + 1
         if self.is_bounded and reach * at["L"] > 1e5:
             return None
-        waves = np.arange(0, reach, np.pi / at["L"]) if self.is_bounded else np.r_[0, np.geomspace(1e-4, reach, 1500)]
+        waves = (
+            np.arange(0, reach, np.pi / at["L"])
+            if self.is_bounded
+            else np.r_[0, np.geomspace(1e-4, reach, 1500)]
+        )
         rate = np.linalg.eigvals(matrix - waves[:, None, None] ** 2 * np.diag(spreading)).real.max()
         return None if not self.is_bounded and -1e-3 < rate < 0 else sign_of(rate)
 
@@ -290,7 +318,9 @@ class Claim:
 
 def drawn_claim(family):
     random, values, bounds = family.random, {}, {}
-    free = random.sample([*family.ranges], min(len(family.ranges), random.choice((0, 0, 1, 1, 1, 2))))
+    free = random.sample(
+        [*family.ranges], min(len(family.ranges), random.choice((0, 0, 1, 1, 1, 2)))
+    )
     for key, (low, high) in family.ranges.items():
         ends = sorted(low + (high - low) * Fraction(n, 20) for n in random.sample(range(1, 21), 2))
         bounds |= {key: ends} if key in free else {}
@@ -301,7 +331,12 @@ def drawn_claim(family):
         if size := getattr(family, term)(probe):
             bound = round(size * random.choice((0.9, 0.99, 1.01, 1.1)), 4)
             relation = random.choice("<>")
-            return Claim(f"{term}(E) {relation} {bound}", lambda _: (size < bound) == (relation == "<") if abs(size - bound) > 1e-3 else None, values, {})
+            return Claim(
+                f"{term}(E) {relation} {bound}",
+                lambda _: (size < bound) == (relation == "<") if abs(size - bound) > 1e-3 else None,
+                values,
+                {},
+            )
     word = random.choice(family.words)
     truth = getattr(family, word)
     # Most claims are true somewhere, so that they are worth a proof.

@@ -73,7 +73,9 @@ def _coefficient(size: int, layout: Layout, args: Sequence[Any]) -> tuple[Any, l
         result = [one * 0] * size
         for (i, *places), value in partials.items():
             for order in sorted({*permutations(places)}) if len(places) == len(vectors) else ():
-                result[i] += reduce(mul, (v[j] for v, j in zip(vectors, order, strict=True))) * value
+                result[i] += (
+                    reduce(mul, (v[j] for v, j in zip(vectors, order, strict=True))) * value
+                )
         return result
 
     def response(k: int, forcing: Sequence[Pair]) -> list[Pair]:

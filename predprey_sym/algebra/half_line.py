@@ -100,7 +100,9 @@ def positive_roots(coefficients: Sequence[Rat]) -> list[Rat]:
         near = sorted(z.real.mid().fmpq() for z in balls if z.imag.contains(0) and not z.real < 0)
     # As many changes of sign as there are balls that may hold a positive root.
     grid = [x + side * x / 2**24 for x in near for side in (-1, 1)]
-    roots = list(crossings(poly, _X, grid)) if grid == sorted(grid) and all(x > 0 for x in grid) else []
+    roots = (
+        list(crossings(poly, _X, grid)) if grid == sorted(grid) and all(x > 0 for x in grid) else []
+    )
     if len(roots) != len(near):
         raise OutOfReach(unclear)
     return roots
@@ -122,7 +124,9 @@ class LeastRoot(Deferred):
 
     def derivative(self, var: Var) -> Rat:
         slope = [c * k for k, c in enumerate(self.args)][1:]
-        return -evaluated([diff(c, var) for c in self.args], rat(self)) / evaluated(slope, rat(self))
+        return -evaluated([diff(c, var) for c in self.args], rat(self)) / evaluated(
+            slope, rat(self)
+        )
 
     def rebuilt(self, args: Sequence[Rat]) -> Rat:
         return LeastRoot.make(args)

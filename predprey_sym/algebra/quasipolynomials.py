@@ -241,7 +241,9 @@ class Quasipolynomial:
                 # An angle that moves is too slow to reason about.
                 found.append((passage.guard, NIL))
             for guard, angle in () if passage.cosine.free else passage.angles():
-                gaps = [passage.frequency * self.lag - angle - 2 * k * PI for k in range(self.turns + 1)]
+                gaps = [
+                    passage.frequency * self.lag - angle - 2 * k * PI for k in range(self.turns + 1)
+                ]
                 found += [(guard & zero(gap), gap) for gap in gaps[:-1]]
                 found.append((guard & atom(gaps[-1], NONNEG) & ~self.growing.surely, NIL))
         return found
@@ -259,7 +261,9 @@ class Quasipolynomial:
         if not self.is_delayed:
             return Truth.exactly(self.undelayed.stable)
         stable, growing = self._surely
-        first = any_of(self._compared(p, k, ZERO) for p in self.passages[0] for k in range(self.turns))
+        first = any_of(
+            self._compared(p, k, ZERO) for p in self.passages[0] for k in range(self.turns)
+        )
         return Truth(stable, ~(growing | first | atom(self.at_zero, NONPOS)))
 
     @cached_property

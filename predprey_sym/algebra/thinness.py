@@ -124,7 +124,10 @@ def _pieces(
 
 @lru_cache(maxsize=500)
 def is_thin(
-    region: Formula, parts: tuple[tuple[Formula, Rat], ...], parameters: frozenset[Var], hard: int = FULL
+    region: Formula,
+    parts: tuple[tuple[Formula, Rat], ...],
+    parameters: frozenset[Var],
+    hard: int = FULL,
 ) -> bool:
     """True only if shown. Each of `parts` comes with a value that is zero wherever it holds."""
     parts = tuple((part, value) for part, value in parts if part is not FALSE)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from ..language.records import Document
 from ..language.symbolic import to_sympy
 from ..language.syntax import Node, call, name
 from ..language.text import as_text
+from ..language.tokens import NAME
 from ..readers import options
 from ..readers.claim_file import ClaimFile
 from ..report.blocks import Block, model_blocks
@@ -31,6 +32,7 @@ from .sympy_input import (
     with_pi_named,
     with_time_named,
 )
+from .sympy_systems import as_rates, listed
 
 if TYPE_CHECKING:
     from ..numeric.trajectory import Trajectory
@@ -39,7 +41,8 @@ if TYPE_CHECKING:
 class Model(Typeset):
     """An autonomous system: each state with its time derivative, as a SymPy expression or as text.
 
-    The keywords mean what they do in a claim file. Parameters are positive and states non-negative
+    `equations` is a dict, or equations as `dsolve` takes them, or a list or matrix with `states`.
+    The other keywords mean what they do in a claim file. Parameters are positive and states non-negative
     unless they are listed in `real`, or their symbols are declared negative or non-positive.
 
     >>> x, r, k = sympy.symbols("x r k")
@@ -48,14 +51,14 @@ class Model(Typeset):
     """
 
     def __init__(
-        self, equations: Mapping[Any, Any], *, assume: Any = None, real: Iterable[Any] = (), symbols: Iterable[Any] = (),
+        self, equations: Any, *, assume: Any = None, real: Any = (), symbols: Any = (),
         define: Mapping[Any, Any] | None = None, equilibria: Mapping[Any, Any] | None = None,
-        values: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None,
+        values: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None, states: Any = None,
         kind: str | None = None, order: Any = None, diffusion: Mapping[Any, Any] | None = None, length: Any = None,
     ) -> None:  # fmt: skip
-        if not isinstance(equations, Mapping):
-            raise InputError("a model is a dict from each state to its time derivative")
+        equations = as_rates(equations, states)
         known, time = Symbols(), time_of(equations)
+        define = {known.head(key, time): value for key, value in (define or {}).items()}
         given = {
             "model": equations,
             "define": define,
@@ -64,7 +67,15 @@ class Model(Typeset):
             "start": start,
         }
         tables: dict[str, Any] = {key: known.table(table) for key, table in given.items()}
-        tables |= {"real": list(map(known.name, real)), "symbols": list(map(known.name, symbols))}
+        # Text is a row of letters, unless it is one of the model's names.
+        real = (
+            [*real] if isinstance(real, str) and real not in re.findall(NAME, str(tables)) else real
+        )
+        symbols = [*symbols] if isinstance(symbols, str) else symbols
+        tables |= {
+            "real": list(map(known.name, listed(real))),
+            "symbols": list(map(known.name, listed(symbols))),
+        }
         single = {"assume": assume, "kind": kind, "order": order, "length": length}
         tables |= {key: known.node(value) for key, value in single.items() if value is not None}
         tables |= {} if diffusion is None else {"diffusion": known.table(diffusion)}
@@ -132,6 +143,12 @@ class Model(Typeset):
         if cause := refusal(call("jacobian"), self._document.spec.kind):
             raise InputError(cause)
         return sympy.Matrix(list(self.equations.values())).jacobian(self.states)
+
+    def code(self, language: str) -> str:
+        """The model with its values, in `python`, `r`, `matlab`, `julia`, `xppaut` or `sbml`."""
+        from ..writers import as_code
+
+        return as_code(self._document.spec, language)
 
     def equilibria(self) -> list[Equilibrium]:
         """Every equilibrium in the domain. This runs in the calling process, with no time limit."""

@@ -53,10 +53,14 @@ def _probes(system: System) -> Iterator[tuple[str, RootProbe]]:
 def growth_along(spec: Spec, sweep: Sweep) -> Curves:
     """How far the worst root of each equilibrium is beyond the edge of the stable region."""
     system, lines = system_of(swept(spec, sweep)), dict[str, Any]()
-    values = [sweep.low + (sweep.high - sweep.low) * Fraction(k, _SAMPLES) for k in range(_SAMPLES + 1)]
+    values = [
+        sweep.low + (sweep.high - sweep.low) * Fraction(k, _SAMPLES) for k in range(_SAMPLES + 1)
+    ]
     for k, value in enumerate(values):
         with suppress(InputError):
-            for label, probe in _probes(system.bound({system.constants[sweep.parameter]: rat(value)})):
+            for label, probe in _probes(
+                system.bound({system.constants[sweep.parameter]: rat(value)})
+            ):
                 rows = lines.setdefault(label, np.array([[float(x), np.nan] for x in values]))
                 with suppress(*FAILURES):
                     rows[k, 1] = probe.growth(_NAME)

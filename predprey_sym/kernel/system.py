@@ -121,7 +121,9 @@ class System:
     @cached_property
     def parameters(self) -> tuple[Var, ...]:
         """The parameters that are left free."""
-        return tuple(sorted({v for f in (*self.field, *self.extras) for v in f.free} - {*self.states}))
+        return tuple(
+            sorted({v for f in (*self.field, *self.extras) for v in f.free} - {*self.states})
+        )
 
     @cached_property
     def is_rational(self) -> bool:

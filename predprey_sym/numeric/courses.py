@@ -66,7 +66,9 @@ def _while_finite(course: Course) -> Course:
     if not len(bad):
         return course
     note = f"The solution grows without bound or becomes undefined by {course.axis} = {course.places[bad[0]]:.6g}."
-    return Course(course.places[: bad[0]], course.values[: bad[0]], [*course.notes, note], course.axis)
+    return Course(
+        course.places[: bad[0]], course.values[: bad[0]], [*course.notes, note], course.axis
+    )
 
 
 @singledispatch
@@ -97,7 +99,9 @@ def _by_steps(kind: Delay, problem: Problem) -> Course:
     until = problem.until or _rounded(max(_HORIZON / problem.pace, _HORIZON / 2 * max(lags)))
     stretch = min(filter(None, lags), default=until)
     if until > _MOST_STRETCHES * stretch:
-        raise InputError(f"the end time is more than {_MOST_STRETCHES:,} delays; give a smaller one")
+        raise InputError(
+            f"the end time is more than {_MOST_STRETCHES:,} delays; give a smaller one"
+        )
     ends, pieces = [0.0], [lambda _: problem.start]
 
     def past(time: float) -> Any:
@@ -114,7 +118,9 @@ def _by_steps(kind: Delay, problem: Problem) -> Course:
     while ends[-1] < until * (1 - 1e-12):
         span = ends[-1], min(until, ends[-1] + stretch)
         try:
-            run = solve_ivp(speeds, span, past(span[0]), "LSODA", dense_output=True, rtol=1e-9, atol=1e-14)
+            run = solve_ivp(
+                speeds, span, past(span[0]), "LSODA", dense_output=True, rtol=1e-9, atol=1e-14
+            )
         except OverflowError:
             run = None
         if run is None or not run.success:
@@ -148,7 +154,11 @@ def _with_memory(kind: Fractional, problem: Problem) -> Course:
         speeds[n + 1] = problem.field(states[n + 1])
     times, grid = np.linspace(0, until, problem.points), np.linspace(0, until, count + 1)
     values = np.column_stack([np.interp(times, grid, column) for column in states.T])
-    return Course(times, values, [f"The step is fixed, at {until / count:.3g}, and its error is not estimated."])
+    return Course(
+        times,
+        values,
+        [f"The step is fixed, at {until / count:.3g}, and its error is not estimated."],
+    )
 
 
 @_course.register
@@ -157,7 +167,9 @@ def _pattern(kind: Diffusion, problem: Problem) -> Course:
     size = len(problem.start)
     spreading = np.array(problem.extras[:size])
     scales = np.sqrt(np.array([d for d in spreading if d] or [1.0]) / problem.pace)
-    length = problem.extras[size] if kind.length else _rounded(40 * np.sqrt(scales.min() * scales.max()))
+    length = (
+        problem.extras[size] if kind.length else _rounded(40 * np.sqrt(scales.min() * scales.max()))
+    )
     until = problem.until or _rounded(_PATIENCE * _HORIZON / problem.pace)
     cells = int(np.clip(4 * length / scales.min(), _CELLS, _MOST_CELLS))
 
@@ -166,7 +178,9 @@ def _pattern(kind: Diffusion, problem: Problem) -> Course:
         bend = np.diff(np.pad(state, ((1, 1), (0, 0)), "edge"), 2, axis=0) * (cells / length) ** 2
         found = problem.field(state.T).T + spreading * bend
         if not (np.abs(found) < _LARGE).all():
-            raise InputError("the solution grows without bound or becomes undefined; try a smaller end time")
+            raise InputError(
+                "the solution grows without bound or becomes undefined; try a smaller end time"
+            )
         return found.ravel()
 
     start = problem.start * (1 + 0.01 * np.random.default_rng(0).uniform(-1, 1, (cells, size)))
@@ -175,10 +189,17 @@ def _pattern(kind: Diffusion, problem: Problem) -> Course:
     )  # fmt: skip
     if not run.success:
         raise InputError("the integration fails; try a smaller end time")
-    places, centres = np.linspace(0, length, problem.points), (np.arange(cells) + 0.5) * length / cells
+    places, centres = (
+        np.linspace(0, length, problem.points),
+        (np.arange(cells) + 0.5) * length / cells,
+    )
     values = np.column_stack([np.interp(places, centres, c) for c in run.y.reshape(cells, size).T])
-    notes = [f"This is the profile at t = {until:g}, from the initial values disturbed at random by 1%."]
-    notes += [] if kind.length else [f"The model has no length, so the interval has length {length:g}."]
+    notes = [
+        f"This is the profile at t = {until:g}, from the initial values disturbed at random by 1%."
+    ]
+    notes += (
+        [] if kind.length else [f"The model has no length, so the interval has length {length:g}."]
+    )
     return Course(places, values, notes, problem.spec.fresh("position"))
 
 

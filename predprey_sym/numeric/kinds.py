@@ -128,7 +128,10 @@ class DiffusionProbe(RootProbe):
         rates = self.dispersion(name, modes)
         return [
             ("the uniform mode has the rate of growth", mp.mpf(rates[0])),
-            (f"the fastest mode, of wavenumber {modes[rates.argmax()]:.6g}, has", mp.mpf(rates.max())),
+            (
+                f"the fastest mode, of wavenumber {modes[rates.argmax()]:.6g}, has",
+                mp.mpf(rates.max()),
+            ),
         ][: 1 + bool(rates.argmax())]
 
     def reach(self, name: str) -> float:

@@ -110,7 +110,9 @@ def _account(flow: Flow, run: Run) -> Iterator[str]:
 def _of_other_kind(spec: Spec, until: float | None, points: int) -> Trajectory:
     spec.require_values()
     values = floats(spec, spec.values)
-    probe = Probe(spec, {key: Probe(spec, {}).value(node) for key, node in spec.values}, lenient=True)
+    probe = Probe(
+        spec, {key: Probe(spec, {}).value(node) for key, node in spec.values}, lenient=True
+    )
     if not probe.holds(spec.kind.requires):
         raise InputError(spec.kind.demand)
     parameters = tuple(values[key] for key in spec.parameters)

@@ -24,6 +24,7 @@ from ..language.syntax import (
 from ..language.tokens import NAME, plain_name
 from ..language.validation import check_denominators, check_size, quoted
 from .kinds import constant_part, delays_in
+from .pasted import with_entries
 from .shapes import Shape, require, shape_of
 
 MOST_STATES = 30
@@ -41,7 +42,7 @@ def located(place: str) -> Iterator[None]:
 
 
 def checked_name(text: str) -> str:
-    text = text.strip()
+    text = with_entries(text.strip())
     if not re.fullmatch(NAME, text):
         raise InputError(
             f"{text[:40]!r} cannot be a name: use letters, digits and '_', starting with a letter"
@@ -165,7 +166,7 @@ def picking_condition(node: Node, spec: Spec) -> Node:
 
 def assignment(key: str, node: Node, spec: Spec, is_start: bool) -> tuple[str, Node]:
     """One entry of `values` or `start`."""
-    key = plain_name(key.strip().removesuffix("(0)"))
+    key = plain_name(with_entries(key.strip().removesuffix("(0)")))
     known: Collection[str] = spec.states if is_start else (*spec.parameters, *spec.symbols)
     if key not in known:
         misplaced = key in (*spec.states, *spec.parameters)

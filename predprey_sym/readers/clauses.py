@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 STRAY_COMMA = "a comma breaks this equation; decimals are written with a point"
 _DISCRETE = "this discrete map is not understood; write it as x_{n+1} = ..."
-_PARTIAL = "this equation has diffusion or transport in a form that is not supported; write d \\Delta u"
+_PARTIAL = (
+    "this equation has diffusion or transport in a form that is not supported; write d \\Delta u"
+)
 _HIGHER_ORDER = "this is a derivative of higher order; write it as a first-order system"
 _DIFFERENCE = "this is a jump or a difference; piecewise or impulsive terms are not supported, and a discrete map is written x_{n+1} = ..."
 # Alone in a paper, such an equation is far more often a step than a model.

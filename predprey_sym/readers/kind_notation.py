@@ -103,7 +103,9 @@ def _marked(text: str, latex: bool) -> str:
 
 def _as_spreading(clause: Clause, latex: bool) -> Clause | None:
     """Also for an equation of such a system that has no diffusion itself."""
-    left, *members = (_marked(re.sub(_IN_SPACE, "", t), latex) for t in (clause.left, *clause.members))
+    left, *members = (
+        _marked(re.sub(_IN_SPACE, "", t), latex) for t in (clause.left, *clause.members)
+    )
     # A Laplacian may stand on the left, after a minus sign.
     moved = re.fullmatch(r"(?s)(.+?)-([^-+]*laplacian[^-+]*)", left)
     left, extra = (moved[1].strip(), f"{moved[2]} + ") if moved else (left.strip(), "")
@@ -117,7 +119,9 @@ def _as_spreading(clause: Clause, latex: bool) -> Clause | None:
     if state is None or "noise" in (clause.refusal or ""):
         return None
     members[0] = extra + re.sub(r"^\s*-", "0 -", members[0]) if extra else members[0]
-    return replace(clause, members=tuple(members), state=state, factor=factor, refusal=None, compound=False)
+    return replace(
+        clause, members=tuple(members), state=state, factor=factor, refusal=None, compound=False
+    )
 
 
 def of_other_kinds(clauses: Sequence[Clause], latex: bool, text: str) -> Iterator[Clause]:
@@ -135,7 +139,11 @@ def of_other_kinds(clauses: Sequence[Clause], latex: bool, text: str) -> Iterato
             found = _as_step(clause, latex) or _as_fractional(clause, latex, text)
         is_near = not spreading.isdisjoint(range(clause.unit - _NEAR, clause.unit + _NEAR + 1))
         is_plain = clause.state and not clause.refusal and not re.search(_IN_SPACE, clause.right)
-        if not found and is_near and (spreads(clause) or not (is_plain or clause.refusal and not clause.compound)):
+        if (
+            not found
+            and is_near
+            and (spreads(clause) or not (is_plain or clause.refusal and not clause.compound))
+        ):
             found = _as_spreading(clause, latex)
         yield found or clause
 
@@ -156,7 +164,9 @@ def _without(node: Node, key: str) -> Node | None:
     if name(key) not in factors:
         return None
     factors.remove(name(key))
-    return quotient((f for f in factors if f.op != "inv"), (f.args[0] for f in factors if f.op == "inv"))
+    return quotient(
+        (f for f in factors if f.op != "inv"), (f.args[0] for f in factors if f.op == "inv")
+    )
 
 
 def _terms(node: Node) -> list[Node]:
@@ -184,11 +194,20 @@ def interval_in(text: str, formula: Callable[[str], Node]) -> tuple[Node | None,
     if other := re.search(r"Dirichlet|Robin|periodic boundary", text):
         raise InputError(f"diffusion is supported only with no flux, and the text has '{other[0]}'")
     ends = {found["length"].strip() for found in re.finditer(_INTERVAL, text)} - {r"\infty"}
-    if len(ends) > 1 or (ends and not re.search(_NO_FLUX + r"|_\{?x\}?\s*\(|\\partial\s*\\?(?:nu|n)\b", text)):
-        raise InputError("diffusion on an interval is supported only with no flux at the ends of one interval")
+    if len(ends) > 1 or (
+        ends and not re.search(_NO_FLUX + r"|_\{?x\}?\s*\(|\\partial\s*\\?(?:nu|n)\b", text)
+    ):
+        raise InputError(
+            "diffusion on an interval is supported only with no flux at the ends of one interval"
+        )
     if ends:
-        return formula(ends.pop()), "space is taken as the interval that the text gives, with no flux at its ends"
-    return None, "no interval was found, so every wavenumber is admitted; a bounded domain admits fewer"
+        return formula(
+            ends.pop()
+        ), "space is taken as the interval that the text gives, with no flux at its ends"
+    return (
+        None,
+        "no interval was found, so every wavenumber is admitted; a bounded domain admits fewer",
+    )
 
 
 def one_form(equations: Mapping[str, Clause]) -> tuple[str, list[str]]:

@@ -11,6 +11,7 @@ from ..kernel.words import FUNCTIONS, functions_beside
 from ..language.parser import MOST_NESTING, REFUSED, Scope, parse_tokens
 from ..language.syntax import EXTREMES, GREEK, GREEK_NAMES, RESERVED, Node
 from ..language.tokens import Token, tokens
+from .elementary import HYPERBOLIC
 from .latex_notation import (
     ACCENTS,
     BRACKETS,
@@ -225,7 +226,7 @@ class _Converter(Scanner):
                 if index
                 else self.made("sqrt", "(", self.argument(), ")")
             )
-        elif word in ("exp", "ln", "log"):
+        elif word in ("exp", "ln", "log", *HYPERBOLIC):
             found = self.applied(word)
         elif _OPERATORS.get(word) in self.words:
             found = self.applied(_OPERATORS[word])

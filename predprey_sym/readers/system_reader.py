@@ -14,11 +14,13 @@ from ..language.records import Document, Spec
 from ..language.syntax import Node, added, quotient
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located, lost_products
 from .clauses import Clause, mentions
+from .elementary import standard_helpers
 from .formulas import has_bare_e, with_euler
 from .heads import Head, head_of
 from .kind_notation import at_present, interval_in, is_spreading, one_form, split_off_diffusion
 from .kinds import of_kind, with_diffusion, with_orders
 from .latex_formula import Context, parse_latex
+from .pasted import detached_power, lost_powers, round_index, with_entries
 from .system_prose import Surroundings
 
 
@@ -55,10 +57,12 @@ class SystemReader(Surroundings):
         return head_of(left, self.latex)
 
     def formula(self, text: str, formal: Sequence[str] = ()) -> Node:
-        scope = Scope([*self.states, *formal], self.helpers, equation=True, delays=True)
+        helpers = standard_helpers(self.states) | self.helpers
+        scope = Scope([*self.states, *formal], helpers, equation=True, delays=True)
         if index := self.equations[0].index:
             text = at_present(text, index)
         if self.latex:
+            text = with_entries(text, latex=True)
             timed, time = {*self.states, *self.timed}, self.equations[0].time
             context = Context(scope, self.states, timed, time, {}, self.exponents, self.varying)
             node = parse_latex(text, context)
@@ -67,6 +71,8 @@ class SystemReader(Surroundings):
                     as_powers = parse_latex(text, replace(context, exponents=None))
                     self.labelled |= {*node.names} - {*as_powers.names}
             return node
+        if error := round_index(text, helpers, "[1-9][0-9]*") or detached_power(text, self.states):
+            raise error
         return parse(text, replace(scope, states=[*scope.states, *self.timed]))
 
     def right_side(self, clause: Clause, formal: Sequence[str] = ()) -> Node:
@@ -231,9 +237,7 @@ class SystemReader(Surroundings):
             with located(self.place(clauses[key])):
                 written[key] = with_euler(node, self.states, bare_e)
                 for word in {*node.names} & {f"{x}_tau" for x in self.states}:
-                    raise InputError(
-                        f"'{word}' looks like a delay, which is written x(t - tau)"
-                    )
+                    raise InputError(f"'{word}' looks like a delay, which is written x(t - tau)")
         numbers = {key: node for key, node in defined.items() if not node.names}
         spreading = {}
         for state in equations if any(map(is_spreading, written.values())) else ():
@@ -275,6 +279,7 @@ class SystemReader(Surroundings):
             for c in unread
         ][:10]
         spec = self.with_numbers(spec, numbers, clauses)
+        warnings += () if self.latex else lost_powers(spec)
         return Document(
             str(self.source.path),
             spec,
@@ -293,7 +298,9 @@ class SystemReader(Surroundings):
         spec = of_kind(spec, Map()) if index else spec
         if orders:
             spec = with_orders(spec, orders)
-            is_named = "Caputo" in self.source.text or re.search(r"\^\W*[Cc]", self.equations[0].left)
+            is_named = "Caputo" in self.source.text or re.search(
+                r"\^\W*[Cc]", self.equations[0].left
+            )
             warnings += [] if is_named else ["the fractional derivative is taken as Caputo's"]
         if spreading:
             if any(is_spreading(node) for node in spec.equations):

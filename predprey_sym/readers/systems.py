@@ -105,7 +105,9 @@ def _is_by_product(candidate: _Candidate, models: Sequence[_Candidate], alone: b
         other_kind = (refused and only.refusal not in SELDOM_MODELS) or re.search(
             _UNUSUAL, only.right
         )
-        if (found.is_other_kind if found.document else other_kind or only.index or only.order) and not only.inline:
+        if (
+            found.is_other_kind if found.document else other_kind or only.index or only.order
+        ) and not only.inline:
             return False
         if (
             found.document

@@ -7,10 +7,17 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from ..errors import InputError, suggestion
+from ..language.kinds import Map
 from ..language.parser import Scope, parse
 from ..language.records import Document
 from ..language.syntax import Node, name, number
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located
+from .clauses import top_level
+from .elementary import standard_helpers
+from .kinds import of_kind
+from .options import with_signed_starts
+from .pasted import with_entries
+from .written_notes import with_notes
 
 _NAME = r"[a-z_]\w*"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
@@ -20,7 +27,7 @@ _REFUSED = {
     "m": "'markov' is noise, and stochastic models are not supported",
     "g": "'global' makes the solution jump; piecewise terms are not supported",
     "t": "'table' is a piecewise function, and piecewise terms are not supported",
-    "v": "'volterra' is a distributed delay, and delay equations are not supported",
+    "v": "'volterra' is a distributed delay, and only a constant delay is supported",
     "so": "algebraic constraints are not supported",
     "sp": "'special' arrays are not supported",
     "ex": "compiled functions are not supported",
@@ -31,7 +38,7 @@ _REFUSED_TEXT = (
     (r"\bif\s*\(|[<>|&]|==|!=", _PIECEWISE),
     (
         r"\bint\s*[\[{]|\bdel_shft\b",
-        "this is a distributed delay, and delay equations are not supported",
+        "this is a distributed delay, and only a constant delay is supported",
     ),
 )
 
@@ -49,18 +56,19 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             held + ("" if line.startswith(('"', "%")) else line.partition("#")[0]),
             start if held else count,
         )
-        if held.endswith("\\"):
-            held = held[:-1]
+        if held.rstrip().endswith("\\"):
+            held = held.rstrip()[:-1]
             continue
-        line, held = held.strip(), ""
-        if re.fullmatch(r"d[a-z]*", line):
+        line, held = held.strip().rstrip("; "), ""
+        if re.fullmatch(r"d[a-z]*|done\b(?!\s*[='(]).*", line):
             return
         if span := re.search(r"\[(\d{1,6})\.\.(\d{1,6})\]", line):
-            if int(span[2]) - int(span[1]) > MOST_STATES:
+            first, last = int(span[1]), int(span[2])
+            if abs(last - first) > MOST_STATES:
                 raise InputError(
                     f"{start}: too many states in this array (the limit is {MOST_STATES})"
                 )
-            for j in range(int(span[1]), int(span[2]) + 1):
+            for j in range(first, last + 1) if first <= last else range(first, last - 1, -1):
                 yield start, _at_index(line.replace(span.group(), str(j)), j)
         elif line:
             yield start, line
@@ -68,18 +76,29 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 def _at_index(line: str, j: int) -> str:
     """One line of an array, with numbers in place of `[j]` and `[j+1]`."""
-    pattern = r"\[j\s*([-+]\s*\d{1,3})?\]"
+    pattern, line = r"\[j\s*([-+]\s*\d{1,3})?\]", re.sub(r"\[(\d+)\]", r"\1", line)
     return re.sub(pattern, lambda m: str(j + int((m[1] or "0").replace(" ", ""))), line)
+
+
+def _with_delays(text: str) -> str:
+    """With x(t - (tau)) for delay(x, tau)."""
+    while found := re.search(rf"\bdelay\s*\(\s*({_NAME})\s*,", text):
+        rest = text[found.end() :]
+        ends = top_level(rest, r"\)")
+        if not ends:
+            break
+        lag, after = rest[: ends[0].start()], rest[ends[0].end() :]
+        text = f"{text[: found.start()]}{found[1]}(t - ({lag})){after}"
+    return text
 
 
 def _with_own_arguments(function: str, formal: Collection[str], body: str) -> str:
     """An argument hides a name of the file only inside its own function."""
 
     def renamed(word: re.Match[str]) -> str:
-        in_number = body[: word.start()][-1:].isdigit()
-        return f"_{function}_{word[0]}" if word[0] in formal and not in_number else word[0]
+        return f"_{function}_{word[0]}" if word[0] in formal else word[0]
 
-    return re.sub(_NAME, renamed, body)
+    return re.sub(f"{_NUMBER}|{_NAME}", renamed, body)
 
 
 @dataclass
@@ -92,6 +111,9 @@ class _File:
     start: dict[str, str] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)
     helpers: dict[str, tuple[tuple[str, ...], Node]] = field(default_factory=dict)
+    # The states written x(t+1); and whether the method, if one is given, iterates.
+    stepped: list[str] = field(default_factory=list)
+    is_discrete: bool | None = None
 
     def place(self, key: str) -> str:
         return f"{self.source}:{self.lines[key]}"
@@ -105,7 +127,7 @@ class _File:
         return key
 
     def listed(self, text: str) -> Iterator[tuple[str, str]]:
-        for item in filter(None, re.split(r"[,\s]+", re.sub(r"\s*=\s*", "=", text))):
+        for item in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", text))):
             found = re.fullmatch(rf"({_NAME})(?:\(0\))?(?:=({_NUMBER}))?", item)
             if not found:
                 raise InputError(
@@ -131,27 +153,24 @@ class _File:
         left, sign, right = (part.strip() for part in text.partition("="))
         left = re.sub(r"\s", "", left)
         if text.startswith("@"):
-            if re.search(r"\bmeth\w*\s*=\s*(?:d|0)", text):
-                raise InputError(
-                    "this method makes the equations a discrete map; only differential equations are supported"
-                )
+            if method := re.findall(r"\bmeth\w*\s*=\s*(\w)", text):
+                self.is_discrete = method[-1] in "d0"
         elif found := re.match(r"([a-z]+)\s+(?![\s='(/])(.*)", text):
             self.keyword(found[1], found[2], line)
+        elif not sign and re.match(r"b[a-z]*\s", text):
+            return
         elif not sign:
             raise InputError(
                 f"{text[:60]!r} is not understood: expected an equation, a definition or a keyword"
             )
         elif found := re.fullmatch(rf"({_NAME})'|d({_NAME})/dt", left):
             self.equations[self.declare(found[1] or found[2], line)] = right
-        elif re.fullmatch(rf"{_NAME}\(t\+1\)", left):
-            raise InputError("this is a discrete map; only differential equations are supported")
+        elif found := re.fullmatch(rf"({_NAME})\(t\+1\)", left):
+            self.equations[self.declare(found[1], line)] = right
+            self.stepped.append(found[1])
         elif re.fullmatch(rf"{_NAME}\(0\)", left):
             self.keyword("init", f"{left}={right.replace(' ', '')}", line)
         elif found := re.fullmatch(rf"({_NAME})\(({_NAME}(?:,{_NAME})*)\)", left):
-            if found[2] == "t":
-                raise InputError(
-                    "this is a function of time, or an integral equation; explicit time and delays are not supported"
-                )
             self.functions[self.declare(found[1], line)] = tuple(found[2].split(",")), right
         elif re.fullmatch(rf"!?{_NAME}", left):
             self.definitions[self.declare(left.lstrip("!"), line)] = right
@@ -179,9 +198,10 @@ class _File:
             for pattern, cause in _REFUSED_TEXT:
                 if re.search(pattern, text):
                     raise InputError(cause)
-            node = parse(
-                text, Scope(self.equations, self.helpers, equation=True, powers_from_left=True)
+            scope = Scope(
+                self.equations, self.helpers, equation=True, powers_from_left=True, delays=True
             )
+            node = parse(_with_delays(with_entries(text)), scope)
             for word in node.names:
                 if (
                     word not in self.lines
@@ -198,6 +218,7 @@ class _File:
             raise InputError(
                 f"{self.source}: no differential equation was found; write one as x' = ... or dx/dt = ..."
             )
+        self.helpers |= standard_helpers(self.lines)
         equations = {key: self.formula(key, text) for key, text in self.equations.items()}
         definitions: dict[str, Node] = {}
         # A quantity that only `aux` uses need not be one that we can read.
@@ -206,7 +227,24 @@ class _File:
             if key in self.definitions and key not in definitions:
                 definitions[key] = self.formula(key, self.definitions[key])
                 wanted += definitions[key].names
+        for key, (formal, _) in self.functions.items():
+            # Unless it is called, u(t) = ... defines a state.
+            if formal == ("t",) and (key not in self.helpers or key in wanted):
+                raise InputError(
+                    f"{self.place(key)}: this is a function of time, or an integral equation; explicit time and delays are not supported"
+                )
         spec = assemble(equations, definitions, self.place)
+        with located(self.place(next(iter(self.stepped or equations)))):
+            is_map = (
+                len(self.stepped) == len(equations)
+                if self.is_discrete is None
+                else self.is_discrete
+            )
+            if self.stepped and not is_map:
+                raise InputError(
+                    "this mixes a discrete map with differential equations, or with a method for them"
+                )
+            spec = of_kind(spec, Map()) if is_map else spec
         values, start = (
             [("pi", name("pi"))] * ("pi" in spec.parameters and "pi" not in self.values),
             dict.fromkeys(spec.states, number(0)),
@@ -231,4 +269,4 @@ def read_xppaut(text: str, source: str) -> Document:
     for line, statement in lines:
         with located(f"{source}:{line}"):
             file.statement(statement, line)
-    return file.document()
+    return with_signed_starts(with_notes(file.document(), text))

@@ -133,7 +133,9 @@ class _Deriver:
             self.progress(done, len(work))
         return values
 
-    def of_other_kind(self, document: Document, request: Request, sweep: Sweep | None) -> Derivation:
+    def of_other_kind(
+        self, document: Document, request: Request, sweep: Sweep | None
+    ) -> Derivation:
         spec, source = document.spec, document.source
         if sweep:
             raise InputError(
@@ -142,7 +144,9 @@ class _Deriver:
         (listed,) = self.run(source, [("The list of equilibria", "survey:listing", (spec,))])
         listing, complete = listed[-1] if listed else ((), True)
         bare = [replace(e, results=()) for e in listing if self.with_cases or e.part_of is None]
-        work = [(f"The analysis of {e.name}", "kinds:details", (spec, e, request.steps)) for e in bare]
+        work = [
+            (f"The analysis of {e.name}", "kinds:details", (spec, e, request.steps)) for e in bare
+        ]
         entries = ([e, *found][-1] for e, found in zip(bare, self.run(source, work), strict=True))
         notes = (*sorted(self.notes), *[_INCOMPLETE] * (not complete))
         return Derivation(document, Overview(), tuple(entries), (), None, None, notes, self.faulty)

@@ -58,7 +58,10 @@ def _roots(near: Modes, case: Case) -> Iterator[Remark]:
             yield say("One eigenvalue is", shows=briefest(-factor.a[1], case))
         else:
             polynomial = _polynomial(factor.a[::-1], _letter(case, "lambda"), case)
-            yield say(f"There are {factor.degree} eigenvalues that solve", shows=compare(polynomial, "==", number(0)))
+            yield say(
+                f"There are {factor.degree} eigenvalues that solve",
+                shows=compare(polynomial, "==", number(0)),
+            )
 
 
 @_roots.register
@@ -69,7 +72,10 @@ def _of_map(near: MapModes, case: Case) -> Iterator[Remark]:
             yield say("One multiplier is", shows=briefest(-disc.a[1], case))
             continue
         polynomial = _polynomial(list(disc.a[::-1]), _letter(case, "lambda"), case)
-        yield say(f"There are {disc.degree} multipliers that solve", shows=compare(polynomial, "==", number(0)))
+        yield say(
+            f"There are {disc.degree} multipliers that solve",
+            shows=compare(polynomial, "==", number(0)),
+        )
         if disc.degree == 2:
             tests = (evaluated(disc.a, UNIT), disc.at_minus_one, 1 - disc.a[2])
             yield say(
@@ -89,7 +95,9 @@ def _of_delay(near: DelayModes, case: Case) -> Iterator[Remark]:
             power = [turn if k == 1 else Node("pow", (turn, number(k)))] * bool(k)
             terms += [quotient([_polynomial(own, z, case), *power])] if part else []
         lead = "One factor of the" if near.factors[1:] else "The"
-        yield say(f"{lead} characteristic equation is", shows=compare(added(terms), "==", number(0)))
+        yield say(
+            f"{lead} characteristic equation is", shows=compare(added(terms), "==", number(0))
+        )
         if factor.is_delayed:
             sizes = _polynomial(factor.frequencies, omega, case, 2)
             yield say(
@@ -112,7 +120,9 @@ def _of_diffusion(near: DiffusionModes, case: Case) -> Iterator[Remark]:
     if not near.tests:
         yield say("No Routh-Hurwitz condition of a mode gets worse as its wavenumber grows.")
     elif near.step:
-        yield say("The admitted wavenumbers are the whole multiples of {}.", briefest(near.step, case))
+        yield say(
+            "The admitted wavenumbers are the whole multiples of {}.", briefest(near.step, case)
+        )
 
 
 def roots_at(site: Site, case: Case) -> Iterator[Remark]:

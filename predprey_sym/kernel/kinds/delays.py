@@ -59,7 +59,9 @@ class Delayed:
         self.past = [[Var(f"{x.name}@{j}", x.signs) for x in system.states] for j in lags]
         # Each stands for exp(-ROOT*lag).
         self.turns = [Var(f"~turn{j}", ANY) for j in lags]
-        self.present = {v: rat(x) for vs in self.past for v, x in zip(vs, system.states, strict=True)}
+        self.present = {
+            v: rat(x) for vs in self.past for v, x in zip(vs, system.states, strict=True)
+        }
         arithmetic = Arithmetic(system.names | {v.name: rat(v) for v in self.present}, True)
         self.sides = [arithmetic.real(kind.apart(f)) for f in system.spec.equations]
 
@@ -116,7 +118,9 @@ class DelayModes(Modes):
             raise OutOfReach(f"the model is not differentiable at {self.site.name}") from None
         for i, row in enumerate(matrix):
             # The site's own Jacobian is shorter, since it uses the equations of equilibrium.
-            row[i] += self.site.jacobian[i][i] - substitute(row[i], dict.fromkeys(self.delayed.turns, UNIT))
+            row[i] += self.site.jacobian[i][i] - substitute(
+                row[i], dict.fromkeys(self.delayed.turns, UNIT)
+            )
         return characteristic(matrix)
 
     def _in_one_exponential(self, factor: Poly, lags: list[Rat]) -> tuple[Rat, Rat]:
@@ -183,7 +187,9 @@ class DelayModes(Modes):
             return Truth.exactly(nonzero(factor.at_zero)) & ~factor.pair
 
         return {
-            Onset(truth & every(clear(g) for g in self.factors if g is not f), UNIT, NIL, frequency): f
+            Onset(
+                truth & every(clear(g) for g in self.factors if g is not f), UNIT, NIL, frequency
+            ): f
             for f in self.factors
             for truth, frequency in f.pairs
         }
@@ -196,7 +202,9 @@ class DelayModes(Modes):
         return [Complex(cos(onset.b * lag), -sin(onset.b * lag)) for lag in self.system.extras]
 
     def hopf(self, parameter: str | None = None) -> Truth:
-        found = (o.truth & self._crosses(o, parameter) if parameter else o.truth for o in self._onsets)
+        found = (
+            o.truth & self._crosses(o, parameter) if parameter else o.truth for o in self._onsets
+        )
         return some(found) | self._unlisted
 
     def _moves_coefficients(self, moved: System) -> bool:

@@ -89,13 +89,17 @@ class DiffusionModes(Modes):
         if self.step is None:
             return dips(test, strictly)
         wavenumbers, complete = self._modes(test)
-        surely = any_of(atom(evaluated(test, k * k), NEG if strictly else NONPOS) for k in wavenumbers)
+        surely = any_of(
+            atom(evaluated(test, k * k), NEG if strictly else NONPOS) for k in wavenumbers
+        )
         if complete:
             return Truth.exactly(surely)
         if len(test) == 3 and test[2]:
             # A band that is wider than the spacing holds a mode.
             spare = -test[1] - test[2] * self.step**2
-            surely |= positive(test[2]) & positive(spare) & positive(spare**2 - 4 * test[0] * test[2])
+            surely |= (
+                positive(test[2]) & positive(spare) & positive(spare**2 - 4 * test[0] * test[2])
+            )
         surely |= negative(test[-1])
         beyond = coefficients_of(evaluated(test, wavenumbers[-1] ** 2 + rat(SQUARE)), SQUARE)
         later = zero(beyond[0]) & any_of(map(negative, beyond)) | dips(beyond, strictly).maybe
@@ -138,9 +142,13 @@ class DiffusionModes(Modes):
             for k in wavenumbers:
                 yield zero(evaluated(test, k * k)), evaluated(test, k * k), k
             if not complete:
-                yield self._fails(test, False).maybe & all_of(
-                    positive(evaluated(test, k * k)) for k in wavenumbers
-                ) & ~self._fails(test, True).surely, NIL, None
+                yield (
+                    self._fails(test, False).maybe
+                    & all_of(positive(evaluated(test, k * k)) for k in wavenumbers)
+                    & ~self._fails(test, True).surely,
+                    NIL,
+                    None,
+                )
             return
         touches = dips(test, strictly=False).maybe & ~dips(test, strictly=True).surely
         if len(test) == 3:

@@ -83,7 +83,9 @@ class FractionalModes(Modes):
 
     def _turning(self, roots: Roots, signs: int) -> Formula:
         """That the two are a complex pair, not on the left, whose margin has these signs."""
-        right = positive(4 * roots.det - roots.trace**2) & atom(roots.trace, POS if signs == NEG else NONNEG)
+        right = positive(4 * roots.det - roots.trace**2) & atom(
+            roots.trace, POS if signs == NEG else NONNEG
+        )
         return FALSE if right is FALSE else right & atom(self._margin(roots), signs)
 
     @cached_property
@@ -129,7 +131,9 @@ class FractionalModes(Modes):
     @cached_property
     def edges(self) -> Edges:
         turning = (
-            (self._turning(two, ZERO), self._vanishing(f)) for f, _, twos in self._factors for two in twos
+            (self._turning(two, ZERO), self._vanishing(f))
+            for f, _, twos in self._factors
+            for two in twos
         )
         return (*self._singular, *turning)
 
@@ -151,8 +155,6 @@ class FractionalModes(Modes):
         regular = all_of(nonzero(value) for _, value in self._singular)
         turning = all_of([*map(negative, real), *(positive(two.det) for two in twos)])
         orders = list(dict.fromkeys(two.order for two in twos)) or [rat(2)]
-        least = (
-            (turning & all_of(atom(x - other, NONPOS) for other in orders), x) for x in orders
-        )
+        least = ((turning & all_of(atom(x - other, NONPOS) for other in orders), x) for x in orders)
         # Zero has no argument, and such a case is left open.
         return [(regular & ~turning, NIL), *least], Truth(TRUE, TRUE)

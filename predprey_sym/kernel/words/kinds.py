@@ -76,10 +76,14 @@ def for_every_kind(word: Word) -> Word:
     if isinstance(word, Predicate):
         return replace(word, truth=_by_kind(word.truth, _truth))
     assert isinstance(word, Term)
-    return replace(word, pieces=_by_kind(word.pieces, _pieces), exists=_by_kind(word.exists, _exists))
+    return replace(
+        word, pieces=_by_kind(word.pieces, _pieces), exists=_by_kind(word.exists, _exists)
+    )
 
 
-def _predicate(name: str, topic: Topic, phrase: str, english: str, crosses: bool = False) -> Predicate:
+def _predicate(
+    name: str, topic: Topic, phrase: str, english: str, crosses: bool = False
+) -> Predicate:
     alone, latex = (Argument.EQUILIBRIUM,), rf"#1 \text{{ is {phrase}}}"
     crossed = latex + r"|\text{, crossed as } #2 \text{ varies}"
     return Predicate(

@@ -185,7 +185,11 @@ def _elsewhere(claim: Claim, namer: _Namer, source: Source) -> Iterator[Claim]:
         if other.spec.states == own.states and needed <= {*other.spec.parameters}:
             values = tuple(v for v in own.values if v[0] in other.spec.parameters)
             spec = Spec(
-                own.states, other.spec.equations, equilibria=points, values=values, start=own.start,
+                own.states,
+                other.spec.equations,
+                equilibria=points,
+                values=values,
+                start=own.start,
                 kind=other.spec.kind,
             )
             yield Claim(
@@ -203,7 +207,9 @@ def _without_kind(claim: Claim, quote: str) -> Iterator[Claim]:
     assert says
     own = {key for part in spec.kind.parts for key in part.names}
     said = spec.expand(says)
-    is_meant = any(key in said.names or mentions(" ".join(quote.split("$")[1::2]), key) for key in own)
+    is_meant = any(
+        key in said.names or mentions(" ".join(quote.split("$")[1::2]), key) for key in own
+    )
     if own and not is_meant and not any(refusal(n, ODE) for n in said.walk()):
         plain = replace(spec, equations=spec.at_rest, kind=ODE)
         symbols = (*spec.symbols, *(key for key in spec.parameters if key not in plain.parameters))

@@ -167,7 +167,9 @@ class Probe:
 
     def has_conserved_total(self) -> bool:
         matrix = self.jacobian()
-        return matrix is not None and bool(np.linalg.matrix_rank(matrix - self._shift, tol=1e-6) < len(matrix))
+        return matrix is not None and bool(
+            np.linalg.matrix_rank(matrix - self._shift, tol=1e-6) < len(matrix)
+        )
 
 
 def eigenvalues_of(matrix: list[Vector]) -> Vector:

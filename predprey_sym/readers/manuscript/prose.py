@@ -27,7 +27,17 @@ from .vocabulary import Kind
 
 _ONSET = re.compile(r"\b(?:loses|appears?|arises?|crosses|passes)\b")
 _VARIED = name("Varied")
-_AT_INTERIOR = ("hopf", "supercritical", "subcritical", "fold", "bogdanov_takens", "cusp", "bautin", "neimark_sacker", "turing")
+_AT_INTERIOR = (
+    "hopf",
+    "supercritical",
+    "subcritical",
+    "fold",
+    "bogdanov_takens",
+    "cusp",
+    "bautin",
+    "neimark_sacker",
+    "turing",
+)
 # It takes two parameters to meet one of these.
 _CODIMENSION_TWO = ("cusp", "bautin", "bogdanov_takens")
 
@@ -348,9 +358,7 @@ def _state(
         doubts.append("it tells of a change, which may set in only beyond the value that is given")
     # A Turing instability holds over a range of values, and not at one.
     is_event = assertion.kind is Kind.BIFURCATION and not says.mentions("turing")
-    if is_event and (
-        critical := _bifurcation(says, conjunction([frame, main]), sure, numbers)
-    ):
+    if is_event and (critical := _bifurcation(says, conjunction([frame, main]), sure, numbers)):
         scene.state(line, critical[0], doubts, critical[1])
         scene.thread.critical |= {v for h in sure for n in h.numbers for v in n.values}
         return
