@@ -94,7 +94,7 @@ SPREAD = 'diffusion = { x = "1/4", y = "d" }'
     (linear("y", "-x + x(t - tau)/2"), "stable(E) if tau < 2", "stable(E) if tau < 3"),
     (linear("-x + y(t - a)", "-y - 2*x(t - b)"), "stable(E) iff a + b < pi/2", "stable(E) if a < 1 and b < 1"),
     (linear("-x(t - tau) - x(t - 2*tau)"), "stable(E) if tau < 0.604", "stable(E) if tau < 0.605"),
-    (linear("y", "z", "-x - 3*y - 3*z - 2*x(t - tau)"), "critical_delay(E) ~= 1.5374", "stable(E) if tau < 1.54"),
+    (linear("y", "z", "-x - 3*y - 3*z - 2*x(t - tau)"), "critical_delay(E) ~= 1.539", "stable(E) if tau < 1.54"),
     (linear("-x(t - 1) + x - x**2"), "not fold(E)", "fold(E)"),
     (linear("y", "-x", "-z(t - tau)"), "hopf(E) if tau < 1", "hopf(E, tau) if tau < 1"),
     (linear("-x(t - tau) - x(t - tau)**3"), "subcritical(E) if tau == pi/2", "supercritical(E) if tau == pi/2"),
@@ -353,10 +353,10 @@ def test_python():
 @pytest.mark.parametrize("kind", soundness_of_kinds.FAMILIES)
 def test_the_oracle_contradicts_a_wrong_verdict_and_no_right_one(kind):
 
-    family = soundness_of_kinds.FAMILIES[kind](Random(3))
-    drawn = (soundness_of_kinds.drawn_claim(family) for _ in range(20))
+    families = (soundness_of_kinds.FAMILIES[kind](Random(seed)) for seed in range(40))
+    drawn = ((family, soundness_of_kinds.drawn_claim(family)) for family in families)
     checked = 0
-    for claim in [claim for claim in drawn if not claim.bounds][:4]:
+    for family, claim in [pair for pair in drawn if not pair[1].bounds][:5]:
         found, at = soundness_of_kinds.decided(f"{family.text()}\n{claim.text()}")
         assert soundness_of_kinds.agreement(claim, found, at) is not False
         checked += found == "refuted" and soundness_of_kinds.agreement(claim, "proved", at) is False

@@ -19,7 +19,7 @@ from . import numbers, sampling
 from .circular import Acos
 from .elimination import Step, TooLarge, extension_step, linear_step, slack_step
 from .enclosure import excluded_on, roots_by_sign_change
-from .extensions import Deferred, Extension, extensions_of
+from .extensions import PI, Deferred, Extension, extensions_of
 from .finite import NotFinite, solutions
 from .formula import (
     FALSE,
@@ -36,6 +36,7 @@ from .points import Point, holds, value_at
 from .poly import NEG, POS, UNIT, ZERO, Poly, Var, rat
 from .relaxation import is_algebraic, relaxed, written_out
 from .smt import ask_solver, scale_free
+from .thresholds import by_thresholds
 
 # How hard to try. GLANCE never calls z3; BRIEF suits questions whose answer is only a convenience.
 GLANCE, BRIEF, FULL = 0, 1, 2
@@ -143,6 +144,9 @@ class _Search:
         return _restored(self.run(step.formula), [step])
 
     def without_linear_equations(self, formula: Formula, choices: list[Junction]) -> Answer:
+        # Switches of stability along a delay give many cases, which are slow to split.
+        if PI.vars[0] in formula.vars and (cell := by_thresholds(formula)) is not True:
+            return _IMPOSSIBLE if cell is False else self.checked(formula, Answer(cell))
         if len(choices) > 1 and is_contradiction(formula):
             return _IMPOSSIBLE
         polynomial = not extensions_of(formula.vars)

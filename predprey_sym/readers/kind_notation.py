@@ -135,8 +135,10 @@ def of_other_kinds(clauses: Sequence[Clause], latex: bool, text: str) -> Iterato
     spreading = {clause.unit for clause in clauses if spreads(clause)}
     for clause in clauses:
         found = None
-        if clause.refusal and not clause.state:
-            found = _as_step(clause, latex) or _as_fractional(clause, latex, text)
+        if not clause.state and "1" in clause.left:
+            found = _as_step(clause, latex)
+        if not found and clause.refusal and not clause.state:
+            found = _as_fractional(clause, latex, text)
         is_near = not spreading.isdisjoint(range(clause.unit - _NEAR, clause.unit + _NEAR + 1))
         is_plain = clause.state and not clause.refusal and not re.search(_IN_SPACE, clause.right)
         if (

@@ -305,6 +305,12 @@ class SystemReader(Surroundings):
         if spreading:
             if any(is_spreading(node) for node in spec.equations):
                 raise InputError("diffusion inside an abbreviation is not supported")
+            for key in spec.parameters:
+                stem, _, axes = key.rpartition("_")
+                if re.fullmatch("[xyz]+", axes) and (stem in spec.states or key == "x"):
+                    raise InputError(
+                        f"'{key}' is a place or a slope; transport and coefficients that vary in space are not supported"
+                    )
             length, warning = interval_in(self.round_about(), self.formula)
             spec, warnings = with_diffusion(spec, spreading, length), [*warnings, warning]
         return spec, warnings
