@@ -14,10 +14,9 @@ from helpers import DATA, claim_of, command, document, model, outcome, restated,
 from scipy.special import erfcx
 
 from predprey_sym import InputError, Model
-from predprey_sym.audit.written.claims import write_out
-from predprey_sym.audit.rejudging import Saved, complaint_about
 from predprey_sym.algebra.smt import Solver
-from predprey_sym.kernel.theorems.positivity import Positivity
+from predprey_sym.audit.rejudging import Saved, complaint_about
+from predprey_sym.audit.written.claims import write_out
 from predprey_sym.derive.kinds import details
 from predprey_sym.derive.records import Sweep
 from predprey_sym.derive.root_pictures import dispersion, growth_along, orbit_diagram
@@ -29,6 +28,7 @@ from predprey_sym.kernel.local import local
 from predprey_sym.kernel.orthant import orthant
 from predprey_sym.kernel.sites import sites
 from predprey_sym.kernel.system import system_of
+from predprey_sym.kernel.theorems.positivity import Positivity
 from predprey_sym.kernel.theorems.theorem import Theorem, establish, unmet
 from predprey_sym.kernel.words import GLOBAL_WORDS
 from predprey_sym.language.syntax import call, name
@@ -95,6 +95,9 @@ SPREAD = 'diffusion = { x = "1/4", y = "d" }'
     (linear("-x + y(t - a)", "-y - 2*x(t - b)"), "stable(E) iff a + b < pi/2", "stable(E) if a < 1 and b < 1"),
     (linear("-x(t - tau) - x(t - 2*tau)"), "stable(E) if tau < 0.604", "stable(E) if tau < 0.605"),
     (linear("y", "z", "-x - 3*y - 3*z - 2*x(t - tau)"), "critical_delay(E) ~= 1.539", "stable(E) if tau < 1.54"),
+    (linear("y", "-x - y - y(t - tau)"), "critical_delay(E) == pi and stable(E) if tau == 4", "stable(E) if tau == pi"),
+    (linear("y", "-x - y - y(t - tau)"), "borderline(E) if tau == pi", "not hopf(E) if tau == pi"),
+    (linear("-x(t - tau)"), "1.57 < critical_delay(E) <= 1.58", "critical_delay(E) <= 1.57 or critical_delay(E) > 1.58"),
     (linear("-x(t - 1) + x - x**2"), "not fold(E)", "fold(E)"),
     (linear("y", "-x", "-z(t - tau)"), "hopf(E) if tau < 1", "hopf(E, tau) if tau < 1"),
     (linear("-x(t - tau) - x(t - tau)**3"), "subcritical(E) if tau == pi/2", "supercritical(E) if tau == pi/2"),

@@ -123,7 +123,8 @@ class Quasipolynomial:
             return [self._passage(positive(square), square, root(square, 2), True)], TRUE
         c, b, _ = self.frequencies
         gap, found = b * b - 4 * c, []
-        both = positive(gap) & negative(b)
+        # A root that only touches the axis counts as one that enters and leaves at once.
+        both = (positive(gap) | (zero(gap) & ~self.undelayed.pair.maybe)) & negative(b)
         for side, guard in ((1, negative(c) | both), (-1, positive(c) & both)):
             square = (side * root(gap, 2) - b) / 2
             frequency, mean = root(square, 2), root(c, 2)
@@ -150,7 +151,7 @@ class Quasipolynomial:
 
     @cached_property
     def passages(self) -> tuple[list[Passage], Formula]:
-        """With the condition under which they are all that there are."""
+        """With the condition under which they are all that there are, and each crosses."""
         if not self.is_delayed:
             return [], TRUE
         if self.value.num.degree(TURN) == 1 and len(self.frequencies) <= 3:
@@ -162,6 +163,14 @@ class Quasipolynomial:
             except OutOfReach:
                 return [], FALSE
         return [], positive(self.frequencies[0]) & ~dips(self.frequencies, strictly=False).maybe
+
+    @cached_property
+    def is_counted(self) -> Formula:
+        """That the passages give every root on the axis, though one may only touch it."""
+        is_planar = (
+            self.is_delayed and self.value.num.degree(TURN) == 1 == len(self.frequencies) - 2
+        )
+        return self.passages[1] | (~self.undelayed.pair.maybe if is_planar else FALSE)
 
     def _phases(self, passage: Passage) -> list[tuple[Formula, Rat]]:
         """A root that leaves the axis to the left at lag zero was never on the right."""
@@ -219,7 +228,7 @@ class Quasipolynomial:
         one_pair = cleared(1) & constant(start.degree <= 3)
         stable = (~start.growing.maybe & cleared(0)) | one_pair
         growing = kept(0) | (start.growing.surely & kept(1)) | self._outrun()
-        known = self.passages[1] & positive(self.at_zero) & positive(self.lag)
+        known = self.is_counted & positive(self.at_zero) & positive(self.lag)
         return (
             (known & stable) | (zero(self.lag) & start.stable),
             (known & growing) | (zero(self.lag) & start.growing.surely) | negative(self.at_zero),
@@ -276,7 +285,7 @@ class Quasipolynomial:
         calm = any_of(
             ~self._passed(rising, k + 1, POS) & self._passed(falling, k, NONNEG) for k in counts
         )
-        calm &= self.passages[1] & positive(self.at_zero) & ~self.undelayed.growing.maybe
+        calm &= self.is_counted & positive(self.at_zero) & ~self.undelayed.growing.maybe
         return Truth(growing, ~(stable | calm | self._rests_at_zero))
 
     @property

@@ -48,6 +48,12 @@ def relaxed(formula: Formula, inequalities: bool) -> Formula:
         facts += [fact for extension in extensions for fact in _bounds(extension)]
         facts += [fact for poly in formula.polys for fact in _joined(poly, extensions)]
         facts += [fact for poly in formula.polys for fact in _under_one_exponent(poly)]
+        facts += [
+            _against_cosine(a, b)
+            for a in extensions
+            for b in extensions
+            if isinstance(a, Acos) and isinstance(b, Cos)
+        ]
         for a, b in pairs:
             if sum(type(k) is type(a) for k in extensions) <= _MOST_PAIRED:
                 facts += _comparisons(a, b)
@@ -152,6 +158,13 @@ def _under_one_exponent(poly: Poly) -> Iterator[_Fact]:
             squares: dict[Var, Rat] = {k: k.args[0] ** 2 for k in powers}
             vanishing = [[(k.args[0], ZERO)] for k in powers]
             yield vanishing + _same_sign(Rat(poly), compose(poly, squares) * powers[0].args[1])
+
+
+def _against_cosine(inverse: Extension, cosine: Extension) -> _Fact:
+    """The cosine falls from 0 to pi."""
+    value, angle = inverse.args[0], cosine.args[0]
+    beyond = [[(value**2 - 1, POS)], [(angle, NEG)], [(angle - PI, POS)]]
+    return beyond + _same_sign(rat(inverse) - angle, rat(cosine) - value)
 
 
 def _comparisons(a: Extension, b: Extension) -> list[_Fact]:

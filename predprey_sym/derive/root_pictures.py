@@ -64,6 +64,8 @@ def growth_along(spec: Spec, sweep: Sweep) -> Curves:
                 rows = lines.setdefault(label, np.array([[float(x), np.nan] for x in values]))
                 with suppress(*FAILURES):
                     rows[k, 1] = probe.growth(_NAME)
+    # One that is never stable would only flatten the others.
+    lines = {label: rows for label, rows in lines.items() if (rows[:, 1] < 0).any()} or lines
     return Curves(lines, sweep.parameter, PROBES[type(spec.kind)].measure)
 
 
@@ -71,7 +73,7 @@ def dispersion(spec: Spec) -> Curves:
     """For each equilibrium with all species present, or else for every one."""
     spec.require_values()
     found = [(label, p) for label, p in _probes(system_of(spec)) if isinstance(p, DiffusionProbe)]
-    lines, marks = {}, []
+    lines, marks = {}, list[tuple[float, float]]()
     for label, probe in [pair for pair in found if all(pair[1].point(_NAME))] or found:
         wavenumbers = np.linspace(0, probe.reach(_NAME), _COLUMNS)
         rates = probe.dispersion(_NAME, wavenumbers)

@@ -256,17 +256,37 @@ class DelayModes(Modes):
         return self._at_simple_zero(super().transcritical(parameter))
 
     @cached_property
-    def _first(self) -> list[tuple[Formula, Rat | Infinite, Rat | None]]:
-        """The critical delay and its frequency, case by case."""
+    def moves_with_delay(self) -> bool:
+        """Whether the coefficients do. Raises OutOfReach if there are several delays."""
         lag, *others = self.system.spec.kind.parts
         if others:
             raise OutOfReach("with several delays, there is no one critical delay")
-        if any(self._moves_coefficients(self.system.perturbed(key, CHANGE)) for key in lag.names):
-            return [self._first_along_branch()]
+        moved = (self.system.perturbed(key, CHANGE) for key in lag.names)
+        return any(map(self._moves_coefficients, moved))
+
+    @cached_property
+    def _sweep(self) -> tuple[Formula, Formula, list[tuple[Formula, Rat, Rat]]]:
+        """With fixed coefficients: where a root is on the axis without delay; where none is, and the
+        list is whole; and the list, of each frequency's guard, its least delay, and itself."""
         factors = self._factors([UNIT])
         at_once = any_of(~f.undelayed.hyperbolic.maybe for f in factors)
-        known = all_of(f.passages[1] & f.undelayed.hyperbolic.surely for f in factors)
+        known = all_of(f.is_counted & f.undelayed.hyperbolic.surely for f in factors)
         lags = [(g, x / f.lag, omega) for f in factors for g, x, omega in f.first_lags]
+        return at_once, known, lags
+
+    def outlasts(self, value: Rat, signs: int) -> Truth:
+        """That the critical delay less `value` is positive, or not negative. It needs no least one."""
+        at_once, known, lags = self._sweep
+        each = all_of(~guard | atom(lag - value, signs) for guard, lag, _ in lags)
+        surely = (at_once & atom(-value, signs)) | (known & each)
+        return Truth(surely, surely | ~(at_once | known))
+
+    @cached_property
+    def _first(self) -> list[tuple[Formula, Rat | Infinite, Rat | None]]:
+        """The critical delay and its frequency, case by case."""
+        if self.moves_with_delay:
+            return [self._first_along_branch()]
+        at_once, known, lags = self._sweep
         found: list[tuple[Formula, Rat | Infinite, Rat | None]] = [(at_once, NIL, None)]
         for guard, value, omega in lags:
             # A tie leaves the frequency open, and the next case has the delay.

@@ -10,11 +10,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...algebra.formula import Truth
+from ...algebra.poly import NONNEG, POS
 from ...errors import OutOfReach
+from ...language.arithmetic import SIGNS
 from ...language.kinds import ODE, Kind
-from ...language.syntax import Node
+from ...language.syntax import ARITHMETIC, Node
 from ...language.validation import quoted
 from ..kinds import MODES, modes
+from ..kinds.delays import DelayModes
 from .word import Argument, Piece, Predicate, Term, Topic, Word, either
 
 if TYPE_CHECKING:
@@ -65,6 +68,20 @@ def _exists(at: Meaning, node: Node) -> Truth:
     return Truth(found.surely & smooth, found.maybe | ~smooth)
 
 
+def _against_critical_delay(at: Meaning, node: Node, wanted: bool) -> Truth | None:
+    (term, bound), relation = node.args, node.text
+    near = modes(at.site(term))
+    assert isinstance(near, DelayModes)
+    if relation not in SIGNS or not at.system.spec.is_plain(bound) or near.moves_with_delay:
+        return None
+    if bound.mentions(*ARITHMETIC) or any(n.op in ("imag", "pow", "list") for n in bound.walk()):
+        # Such a bound may not be real.
+        return None
+    above = near.outlasts(at.real(bound), POS if relation in (">", "<=") else NONNEG)
+    found = either(above, wanted == (relation[0] == ">"))
+    return Truth(found.surely & near.smooth, found.maybe | ~near.smooth)
+
+
 def _by_kind(ordinary: Any, otherwise: F) -> Any:
     return lambda at, *rest: (ordinary if at.system.spec.kind == ODE else otherwise)(at, *rest)
 
@@ -109,7 +126,8 @@ WORDS = (
                "With diffusion: every eigenvalue of the kinetics has a negative real part, and some mode grows"),
     _predicate("borderline", Topic.TYPE, "on the border of stability",
                "For these kinds: a root is on the edge of the stable region and, but for a map, none is beyond it"),
-    _term("critical_delay", r"\tau_{c}(#1)", "The least delay with a root on the imaginary axis, or `oo`"),
+    replace(_term("critical_delay", r"\tau_{c}(#1)", "The least delay with a root on the imaginary axis, or `oo`"),
+            counted=_against_critical_delay),
     _term("critical_order", r"q_{c}(#1)", "2/pi times the least size of the argument of an eigenvalue"),
     _term("wavenumber", r"k_{c}(#1)", "That of the one neutral mode, at the onset of a Turing instability"),
 )  # fmt: skip
