@@ -248,6 +248,13 @@ def test_a_notation_that_is_refused(suffix, text, cause, tmp_path):
         read_document(path)
 
 
+def test_a_map_in_two_displays_is_one_system_beside_a_flow(tmp_path):
+    text = r"\[ \dot x = -xy, \quad \dot y = xy \] Its analogue is \[ x_{n+1} = x_n y_n \] with \[ y_{n+1} = x_n. \]"
+    (path := tmp_path / "paper.tex").write_text(text)
+    found = [(d.spec.kind.label, d.spec.states) for d in read_documents(path)]
+    assert found == [("ode", ("x", "y")), ("map", ("x", "y"))]
+
+
 MANUSCRIPTS = {
     "map": {
         "stable(E_0) if a < 1": "proved", "source(E_1) if a > 3 and b > 3/2": "proved", "flip(E_1) if b < 1": "proved",

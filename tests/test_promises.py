@@ -82,7 +82,7 @@ def test_exported_names():
 
 
 @pytest.mark.parametrize(("function", "arguments"), [
-    (Model, "equations assume real symbols define equilibria values start states"), (check, "papers timeout jobs proofs corrections"),
+    (Model, "equations assume real symbols define equilibria values start states kind order diffusion length"), (check, "papers timeout jobs proofs corrections"),
     (Model.analyze, "self steps vary timeout jobs solve_for"), (Model.check, "self says assume tolerance lyapunov dulac timeout"),
     (Model.simulate, "self until points"), (Model.plot, "self kind ax vary show until"), (Model.with_values, "self values example"),
     (load, "source real system"), (predprey_sym.draft, "document folder"), (predprey_sym.verify, "results solver timeout jobs"),

@@ -19,6 +19,7 @@ from ..kernel.cases import Case
 from ..kernel.sites import picked_by
 from ..kernel.system import TIME, System
 from ..kernel.words import COUNTING, LIMITS
+from ..language.kinds import ODE
 from ..language.syntax import Node, number
 from ..language.text import as_text
 from ..search.rest_points import RestPoints, rest_points
@@ -39,7 +40,6 @@ def values_at(system: System, point: Point, with_start: bool = False) -> Point:
 
 def probe_at(case: Case, point: Point, experiment: bool = False) -> Probe:
     from ..numeric.experiment import Experiment
-    from ..numeric.kinds import PROBES
     from ..numeric.probe import Probe, precise
 
     values = {
@@ -47,9 +47,12 @@ def probe_at(case: Case, point: Point, experiment: bool = False) -> Probe:
         for key, value in named_values(case, point).items()
     }
     claim = case.implication.claim
-    return PROBES.get(type(claim.spec.kind), Experiment if experiment else Probe)(
-        claim.spec, values, claim.tolerance, lenient=experiment, missing=case.missing
-    )
+    route: type[Probe] = Experiment if experiment else Probe
+    if claim.spec.kind != ODE:
+        from ..numeric.kinds import PROBES
+
+        route = PROBES[type(claim.spec.kind)]
+    return route(claim.spec, values, claim.tolerance, lenient=experiment, missing=case.missing)
 
 
 def counted(case: Case, point: Point) -> dict[Node, RestPoints]:

@@ -59,7 +59,8 @@ def _as_step(clause: Clause, latex: bool) -> Clause | None:
             own = f"{{{parts['own']}}}" if latex and "own" in parts else parts.get("own", "")
             if state := _name(found["state"] + own, latex):
                 index = next(filter(None, map(parts.get, "abc")))
-                return replace(clause, state=state, index=index, refusal=None)
+                members = tuple(at_present(member, index) for member in clause.members)
+                return replace(clause, members=members, state=state, index=index, refusal=None)
     return None
 
 

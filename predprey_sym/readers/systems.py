@@ -92,6 +92,7 @@ def _is_by_product(candidate: _Candidate, models: Sequence[_Candidate], alone: b
     own, theirs = {*found.states}, {x for m in others for x in m.system.states}
     used = {*found.document.spec.parameters} if found.document else set()
     refused = any(c.refusal and not c.compound for c in equations)
+    refused |= found.is_other_kind and not found.document and len(equations) > 1
     if not alone and not refused and not any(mentions(c.right, x) for c in equations for x in own):
         return True
     if not others:
