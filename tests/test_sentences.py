@@ -80,7 +80,7 @@ def test_reading(text, expected, tmp_path):
     ("The system is chaotic when $K>L$.", "no word"),
     (r"\begin{theorem}Assume that the prey is scarce. Then $E_1$ is stable.\end{theorem}", "not a formula"),
     (r"\begin{theorem}The flow of \eqref{sys} is monotone.\end{theorem}", "no statement of a known form"),
-    (r"With a lag, \[\dot x=rx(1-x(t-\tau)/K)-axy,\quad\dot y=axy-dy.\] Then $E_2$ is always unstable.", "which was not read"),
+    (r"With a lag, \[\dot x=rx(1-x(t-y)/K)-axy,\quad\dot y=axy-dy.\] Then $E_2$ is always unstable.", "which was not read"),
 ])  # fmt: skip
 def test_what_cannot_be_read_is_listed_and_makes_no_claim(text, cause, tmp_path):
     claims, unread = read(tmp_path, text)
