@@ -18,6 +18,10 @@ def times(word):
     return f"{word}*" if word in REFUSED else word
 
 
+def escaped(word):
+    return word.replace("_", r"\_")
+
+
 def test_every_later_word_gives_way():
     assert {"max", "re", "diff", "cusp", "period", "cycles", "permanent", "limsup"} <= {*WORDS}
 
@@ -31,7 +35,7 @@ def test_in_a_claim_file(word):
     others = f'[model]\nx = "a*x"\n[define]\ng = "{factor}(1 - x)"\n'
     for spec, says in (
         (parameter, f"rate(x) == {factor}(x - x**2)"),
-        (parameter, rf"rate(x) == \mathrm{{{word}}} \cdot (x - x^2)"),
+        (parameter, rf"rate(x) == \mathrm{{{escaped(word)}}} \cdot (x - x^2)"),
         (state, f"{word}(t) == {word}(0)*exp(-t)"),
         (model(f'{others}{word} = "2*a"'), "g == 2*a - 2*a*x"),
         (model(f'symbols = ["{word}"]\n{others}'), f"g == {word} - {word}*x"),
@@ -49,7 +53,9 @@ def test_in_a_claim_file(word):
 def test_in_a_model(word, suffix, text, tmp_path):
     if word in REFUSED:
         text = text.replace(" (", r" \cdot (" if suffix == "tex" else "*(")
-    (path := tmp_path / f"model.{suffix}").write_text(text.replace("@", word))
+    (path := tmp_path / f"model.{suffix}").write_text(
+        text.replace("@", escaped(word) if suffix == "tex" else word)
+    )
     assert as_text(read_documents(path)[0].spec.equations[0]) == f"{word}*(1 - x)"
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from math import lcm
 
 from ...algebra import numbers
 from ...algebra.asymptotics import Infinite
@@ -128,14 +127,13 @@ class DelayModes(Modes):
         terms = factor.collect(self.delayed.turns)
         delays = {powers: dot(list(map(rat, powers)), lags) for powers in terms}
         unit = next(filter(None, delays.values()), UNIT)
-        ratios = {powers: (delay / unit).number for powers, delay in delays.items()}
-        if any(ratio is None or ratio < 0 or ratio.q > _MOST_POWERS for ratio in ratios.values()):
+        allowed = {rat(k): k for k in range(_MOST_POWERS + 1)}
+        steps = (unit / k for k in range(1, _MOST_POWERS + 1))
+        step = next((s for s in steps if all(d / s in allowed for d in delays.values())), None)
+        if step is None:
             raise OutOfReach("the characteristic equation holds two independent delays")
-        scale = lcm(*(int(ratio.q) for ratio in ratios.values()))
-        if max(ratios.values()) * scale > _MOST_POWERS:
-            raise OutOfReach("the characteristic equation holds two independent delays")
-        value = total(Rat(c) * rat(TURN) ** int((ratios[p] * scale).p) for p, c in terms.items())
-        return value / Rat(factor.coefficients(ROOT)[-1]), unit / scale
+        value = total(Rat(c) * rat(TURN) ** allowed[delays[p] / step] for p, c in terms.items())
+        return value / Rat(factor.coefficients(ROOT)[-1]), step
 
     def _factors(self, lags: list[Rat]) -> list[Quasipolynomial]:
         return [

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from math import floor
 
 from ...algebra import numbers
 from ...algebra.extensions import PI, Root, extensions_of, root
@@ -81,7 +80,7 @@ class DiffusionModes(Modes):
         if is_constant([*test, self.step]):
             with suppress(OutOfReach):
                 ends = [numbers.bounds(root(x, 2) / self.step) for x in positive_roots(test)]
-                near = {n for low, high in ends for n in range(floor(low), floor(high) + 2)}
+                near = {n for low, high in ends for n in range(low // 1, high // 1 + 2)}
                 return [self.step * n for n in sorted(near - {0})], True
         return [self.step * n for n in range(1, _MODES + 1)], False
 
