@@ -92,7 +92,7 @@ def test_a_file_that_starts_a_state_below_zero(tmp_path):
 @pytest.mark.parametrize(("given", "states", "cause"), [
     ([Eq(n(t).diff(t, 2), -n(t))], None, "higher order"), ([Eq(n(t).diff(t) + p(t).diff(t), 1)], None, "one derivative"),
     ([Eq(n(t).diff(t) ** 2, 1)], None, "one derivative"), ([Eq(n(t).diff(t), 1), Eq(n(t).diff(t), 2)], None, "two equations"),
-    (Matrix([x, y]), None, "states="), (Matrix([x, y]), [x], "2 derivatives for 1"), ([Eq(n(t).diff(t), n(t - 1))], None, "time"),
+    (Matrix([x, y]), None, "states="), (Matrix([x, y]), [x], "2 derivatives for 1"), ([Eq(n(t).diff(t), n(t + 1))], None, "time"),
     ([Eq(n(t).diff(t), p(t))], None, "p"), ("x' = x", None, "a model is a dict"),
 ])  # fmt: skip
 def test_what_is_no_system_is_refused(given, states, cause):

@@ -95,7 +95,7 @@ def test_states_share_one_time():
         ({n(tau): -n(tau), p(y): -p(y)}, {}),
         ({n(tau): "tau - n"}, {}),
         ({n(tau): q - n(tau)}, {"define": {q: 1 / tau}}),
-        ({n(tau): -n(tau - 1)}, {}),
+        ({n(tau): -n(tau + 1)}, {}),
     ):
         with pytest.raises(InputError, match="time"):
             Model(equations, **options)
