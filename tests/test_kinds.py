@@ -202,6 +202,7 @@ def test_a_fixed_total_is_not_taken_to_be_conserved():
     ("tex", r"\[ N(t+1) = N(t) e^{r - P(t)}, \quad P(t+1) = N(t) \]", ["N*exp(r - P)", "N"], {"kind": "map"}),
     ("tex", r"\[ x_{1,k+1} = x_{2,k}, \quad x_{2,k+1} = a x_{1,k} \]", ["x_2", "a*x_1"], {"kind": "map"}),
     ("txt", "x(t+1) = r x(t) (1 - x(t))", ["r*x*(1 - x)"], {"kind": "map"}),
+    ("txt", "x_{t+1} = x_t/x_total", ["x/x_total"], {"kind": "map"}),
     ("txt", "x[n+1] = r*x[n]", ["r*x"], {"kind": "map"}),
     ("ode", "par r=2\nx(t+1)=r*x", ["r*x"], {"kind": "map"}),
     ("ode", "par r=2\nx'=r*x\n@ meth=discrete", ["r*x"], {"kind": "map"}),

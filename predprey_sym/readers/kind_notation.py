@@ -59,7 +59,7 @@ def _as_step(clause: Clause, latex: bool) -> Clause | None:
             own = f"{{{parts['own']}}}" if latex and "own" in parts else parts.get("own", "")
             if state := _name(found["state"] + own, latex):
                 index = next(filter(None, map(parts.get, "abc")))
-                members = tuple(at_present(member, index) for member in clause.members)
+                members = tuple(at_present(member, index, latex) for member in clause.members)
                 return replace(clause, members=members, state=state, index=index, refusal=None)
     return None
 
@@ -151,10 +151,12 @@ def of_other_kinds(clauses: Sequence[Clause], latex: bool, text: str) -> Iterato
         yield found or clause
 
 
-def at_present(text: str, index: str) -> str:
+def at_present(text: str, index: str, latex: bool) -> str:
     """The right side of a map, with x(t) for each way to write the present state."""
     text = re.sub(rf"_\s*\{{\s*(\w+)\s*,\s*{index}\s*\}}", r"_{\1}(t)", text)
-    forms = rf"_\s*(?:\{{\s*{index}\s*\}}|{index})|\(\s*{index}\s*\)|\[\s*{index}\s*\]"
+    # In plain text, x_total is one name.
+    bare = index if latex else rf"{index}\b"
+    forms = rf"_\s*(?:\{{\s*{index}\s*\}}|{bare})|\(\s*{index}\s*\)|\[\s*{index}\s*\]"
     return re.sub(forms, "(t)", text)
 
 

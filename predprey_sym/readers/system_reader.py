@@ -60,7 +60,7 @@ class SystemReader(Surroundings):
         helpers = standard_helpers(self.states) | self.helpers
         scope = Scope([*self.states, *formal], helpers, equation=True, delays=True)
         if index := self.equations[0].index:
-            text = at_present(text, index)
+            text = at_present(text, index, self.latex)
         if self.latex:
             text = with_entries(text, latex=True)
             timed, time = {*self.states, *self.timed}, self.equations[0].time
