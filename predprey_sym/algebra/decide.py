@@ -16,9 +16,10 @@ from math import prod
 from flint import fmpq
 
 from . import numbers, sampling
+from .circular import Acos
 from .elimination import Step, TooLarge, extension_step, linear_step, slack_step
 from .enclosure import excluded_on, roots_by_sign_change
-from .extensions import Deferred, Extension, extensions_of
+from .extensions import PI, Deferred, Extension, extensions_of
 from .finite import NotFinite, solutions
 from .formula import (
     FALSE,
@@ -35,6 +36,7 @@ from .points import Point, holds, value_at
 from .poly import NEG, POS, UNIT, ZERO, Poly, Var, rat
 from .relaxation import is_algebraic, relaxed, written_out
 from .smt import ask_solver, scale_free
+from .thresholds import by_thresholds
 
 # How hard to try. GLANCE never calls z3; BRIEF suits questions whose answer is only a convenience.
 GLANCE, BRIEF, FULL = 0, 1, 2
@@ -142,6 +144,9 @@ class _Search:
         return _restored(self.run(step.formula), [step])
 
     def without_linear_equations(self, formula: Formula, choices: list[Junction]) -> Answer:
+        # Switches of stability along a delay give many cases, which are slow to split.
+        if PI.vars[0] in formula.vars and (cell := by_thresholds(formula)) is not True:
+            return _IMPOSSIBLE if cell is False else self.checked(formula, Answer(cell))
         if len(choices) > 1 and is_contradiction(formula):
             return _IMPOSSIBLE
         polynomial = not extensions_of(formula.vars)
@@ -153,6 +158,8 @@ class _Search:
             answer = _among_finitely_many(formula)
             if answer.settled:
                 return answer
+        if self.effort > GLANCE and self.is_out_of_range(formula):
+            return _IMPOSSIBLE
         tries = 1 if polynomial else 4
         answer = (
             _by_cheap_methods(formula, self.seed, self.tidy)
@@ -248,17 +255,29 @@ class _Search:
                 return _IMPOSSIBLE
         return _OPEN
 
+    def is_out_of_range(self, formula: Formula) -> bool:
+        """An angle is slow to relax. In one variable, the other clauses may bound it for bisection."""
+        plain = all_of(
+            part
+            for part in formula.conjuncts
+            if not any(isinstance(k, Acos) and k.free for k in extensions_of(part.vars))
+        )
+        if len(formula.free) != 1 or plain == formula or not plain.free:
+            return False
+        return _Search(GLANCE, 0).bisected(formula, plain).impossible
+
     def by_intervals(self, formula: Formula) -> Answer:
-        """Bisect on a bounded interval, and leave the two tails to the relaxation."""
         if len(formula.free) != 1:
             return _OPEN
         point = next(roots_by_sign_change(formula), None)
-        if point:
-            return Answer(point)
+        return Answer(point) if point else self.bisected(formula, formula)
+
+    def bisected(self, formula: Formula, weaker: Formula) -> Answer:
+        """Bisect on a bounded interval, and leave the two tails to the relaxation of `weaker`."""
         (var,) = formula.free
 
         def edge(candidates: Iterable[fmpq], side: int) -> fmpq | None:
-            tails = ((c, formula & atom(rat(var) - rat(c), side)) for c in candidates)
+            tails = ((c, weaker & atom(rat(var) - rat(c), side)) for c in candidates)
             return next((c for c, tail in tails if self.by_relaxation(tail).impossible), None)
 
         high = edge((fmpq(4) ** k for k in (0, 2, 5)), POS)

@@ -71,10 +71,10 @@ class _Piece(NamedTuple):
         return all_of([*smooth, *(s for s in slack if not impossible(level & self.of(s), GLANCE))])
 
 
-def _is_equational(part: Formula) -> bool:
+def is_equational(part: Formula) -> bool:
     """Whether a formula can hold only where some equation does."""
     if isinstance(part, Junction):
-        return (any if part.is_and else all)(map(_is_equational, part.parts))
+        return (any if part.is_and else all)(map(is_equational, part.parts))
     return bool(part.equations)
 
 
@@ -91,7 +91,7 @@ def _pieces(
     if formula is FALSE:
         return
     choice = next(
-        (p for p in formula.conjuncts if isinstance(p, Junction) and p.parts and _is_equational(p)),
+        (p for p in formula.conjuncts if isinstance(p, Junction) and p.parts and is_equational(p)),
         None,
     )
     if choice:
@@ -124,11 +124,14 @@ def _pieces(
 
 @lru_cache(maxsize=500)
 def is_thin(
-    region: Formula, parts: tuple[tuple[Formula, Rat], ...], parameters: frozenset[Var]
+    region: Formula,
+    parts: tuple[tuple[Formula, Rat], ...],
+    parameters: frozenset[Var],
+    hard: int = FULL,
 ) -> bool:
     """True only if shown. Each of `parts` comes with a value that is zero wherever it holds."""
     parts = tuple((part, value) for part, value in parts if part is not FALSE)
-    skeleton = all_of(filter(_is_equational, region.conjuncts))
+    skeleton = all_of(filter(is_equational, region.conjuncts))
     pieces = list(_pieces(skeleton, parameters, (), TRUE)) if parts else []
 
     def on(piece: _Piece, formula: Formula) -> Formula:
@@ -147,7 +150,7 @@ def is_thin(
         return avoided([value for _, value in parts], GLANCE) or all(
             any(
                 impossible(on(piece, region & part), effort) or avoided([value], effort)
-                for effort in (GLANCE, FULL)
+                for effort in (GLANCE, hard)
             )
             for part, value in parts
         )
@@ -159,6 +162,6 @@ def is_thin(
         or any(
             any(is_filled(piece, [], effort) for piece in general)
             or impossible(region & any_of(part for part, _ in parts), effort)
-            for effort in (GLANCE, FULL)
+            for effort in (GLANCE, hard)
         )
     )

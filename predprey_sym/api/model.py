@@ -11,9 +11,12 @@ import sympy
 
 from ..derive.records import Request, Sweep
 from ..errors import InputError
+from ..kernel.words import refusal
+from ..language.kinds import KIND_KEYS, lag_of
 from ..language.records import Document
 from ..language.symbolic import to_sympy
-from ..language.syntax import Node, name
+from ..language.syntax import Node, call, name
+from ..language.text import as_text
 from ..language.tokens import NAME
 from ..readers import options
 from ..readers.claim_file import ClaimFile
@@ -27,6 +30,7 @@ from .sympy_input import (
     time_of,
     with_declared_signs,
     with_pi_named,
+    with_time_named,
 )
 from .sympy_systems import as_rates, listed
 
@@ -50,6 +54,7 @@ class Model(Typeset):
         self, equations: Any, *, assume: Any = None, real: Any = (), symbols: Any = (),
         define: Mapping[Any, Any] | None = None, equilibria: Mapping[Any, Any] | None = None,
         values: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None, states: Any = None,
+        kind: str | None = None, order: Any = None, diffusion: Mapping[Any, Any] | None = None, length: Any = None,
     ) -> None:  # fmt: skip
         equations = as_rates(equations, states)
         known, time = Symbols(), time_of(equations)
@@ -71,11 +76,14 @@ class Model(Typeset):
             "real": list(map(known.name, listed(real))),
             "symbols": list(map(known.name, listed(symbols))),
         }
-        tables |= {} if assume is None else {"assume": known.node(assume)}
+        single = {"assume": assume, "kind": kind, "order": order, "length": length}
+        tables |= {key: known.node(value) for key, value in single.items() if value is not None}
+        tables |= {} if diffusion is None else {"diffusion": known.table(diffusion)}
+        tables |= {key: with_time_named(tables[key], time) for key in ("model", "define")}
         document = ClaimFile("model", {}).document(tables)
         if "pi" not in document.spec.taken:
             # In an equation, and so in an abbreviation, the name would make a parameter.
-            plain = {k: v for k, v in tables.items() if k not in ("model", "define")}
+            plain = {k: v for k, v in tables.items() if k not in ("model", "define", *KIND_KEYS)}
             if (named := with_pi_named(plain)) != plain:
                 document = ClaimFile("model", {}).document(tables | named)
         require_autonomous(document.spec, time)
@@ -110,8 +118,14 @@ class Model(Typeset):
 
     @property
     def equations(self) -> dict[Any, Any]:
+        """A delayed state is a function of the same name, at `t` less the delay."""
+        spec, known = self._document.spec, dict(self._symbols)
+        time = next((x.args[0] for x in self.states if x.args), sympy.Symbol("t"))
+        for part in (p for node in spec.equations for p in node.walk()):
+            if lag := lag_of(part):
+                known[as_text(part)] = sympy.Function(part.text)(time - to_sympy(lag, known))
         return {
-            x: to_sympy(node, self._symbols)
+            x: to_sympy(node, known)
             for x, node in zip(self.states, self._document.spec.equations, strict=True)
         }
 
@@ -126,6 +140,8 @@ class Model(Typeset):
 
     def jacobian(self) -> Any:
         """A SymPy matrix, with every parameter kept as a symbol."""
+        if cause := refusal(call("jacobian"), self._document.spec.kind):
+            raise InputError(cause)
         return sympy.Matrix(list(self.equations.values())).jacobian(self.states)
 
     def code(self, language: str) -> str:
@@ -250,4 +266,6 @@ class Model(Typeset):
         return list(model_blocks(self._document))
 
     def __repr__(self) -> str:
-        return f"Model({self.equations})"
+        spec = self._document.spec
+        own = "".join(f", {key}={value!r}" for key, value in spec.kind.keys(spec.states).items())
+        return f"Model({self.equations}{own})"

@@ -23,6 +23,7 @@ from ..language.syntax import (
 )
 from ..language.tokens import NAME, plain_name
 from ..language.validation import check_denominators, check_size, quoted
+from .kinds import constant_part, delays_in
 from .pasted import with_entries
 from .shapes import Shape, require, shape_of
 
@@ -122,8 +123,14 @@ def assemble(
         with located(place(state)):
             _extent(node, known)
             written.append(bare.expand(node))
-            _check_equation(written[-1])
-    return Spec(states, tuple(written), definitions=ordered)
+            own = delays_in(written[-1:])
+            _check_equation(own.at_rest(state, written[-1]))
+            for part in written[-1].walk():
+                if part.op == "at" and part.text not in states:
+                    raise InputError(f"in {quoted(part)}, only a state can have a delay")
+            for lag in own.parts:
+                constant_part(lag, bare, "the delay")
+    return Spec(states, tuple(written), definitions=ordered, kind=delays_in(written))
 
 
 def checked(node: Node, spec: Spec, wanted: Shape | str) -> Node:

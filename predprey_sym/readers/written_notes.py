@@ -34,6 +34,8 @@ def note(key: str, meaning: str, given: str = "") -> str:
 def _renamed(spec: Spec, names: dict[str, str]) -> Spec:
     if len({names.get(key, key) for key in spec.taken}) < len(spec.taken):
         raise InputError("by these comments, two things would have one name")
+    if spec.kind.parts:
+        raise InputError(f"comments that rename are not supported for {spec.kind.noun}")
     nodes = {key: name(word) for key, word in names.items()}
 
     def table(pairs: Assignments) -> Assignments:
@@ -47,6 +49,7 @@ def _renamed(spec: Spec, names: dict[str, str]) -> Spec:
         definitions=table(spec.definitions),
         values=table(spec.values),
         start=table(spec.start),
+        kind=spec.kind,
     )
 
 

@@ -7,11 +7,14 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from ..errors import InputError, suggestion
+from ..language.kinds import Map
 from ..language.parser import Scope, parse
 from ..language.records import Document
 from ..language.syntax import Node, name, number
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located
+from .clauses import top_level
 from .elementary import standard_helpers
+from .kinds import of_kind
 from .options import with_signed_starts
 from .pasted import with_entries
 from .written_notes import with_notes
@@ -24,7 +27,7 @@ _REFUSED = {
     "m": "'markov' is noise, and stochastic models are not supported",
     "g": "'global' makes the solution jump; piecewise terms are not supported",
     "t": "'table' is a piecewise function, and piecewise terms are not supported",
-    "v": "'volterra' is a distributed delay, and delay equations are not supported",
+    "v": "'volterra' is a distributed delay, and only a constant delay is supported",
     "so": "algebraic constraints are not supported",
     "sp": "'special' arrays are not supported",
     "ex": "compiled functions are not supported",
@@ -35,7 +38,7 @@ _REFUSED_TEXT = (
     (r"\bif\s*\(|[<>|&]|==|!=", _PIECEWISE),
     (
         r"\bint\s*[\[{]|\bdel_shft\b",
-        "this is a distributed delay, and delay equations are not supported",
+        "this is a distributed delay, and only a constant delay is supported",
     ),
 )
 
@@ -77,6 +80,18 @@ def _at_index(line: str, j: int) -> str:
     return re.sub(pattern, lambda m: str(j + int((m[1] or "0").replace(" ", ""))), line)
 
 
+def _with_delays(text: str) -> str:
+    """With x(t - (tau)) for delay(x, tau)."""
+    while found := re.search(rf"\bdelay\s*\(\s*({_NAME})\s*,", text):
+        rest = text[found.end() :]
+        ends = top_level(rest, r"\)")
+        if not ends:
+            break
+        lag, after = rest[: ends[0].start()], rest[ends[0].end() :]
+        text = f"{text[: found.start()]}{found[1]}(t - ({lag})){after}"
+    return text
+
+
 def _with_own_arguments(function: str, formal: Collection[str], body: str) -> str:
     """An argument hides a name of the file only inside its own function."""
 
@@ -96,6 +111,9 @@ class _File:
     start: dict[str, str] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)
     helpers: dict[str, tuple[tuple[str, ...], Node]] = field(default_factory=dict)
+    # The states written x(t+1); and whether the method, if one is given, iterates.
+    stepped: list[str] = field(default_factory=list)
+    is_discrete: bool | None = None
 
     def place(self, key: str) -> str:
         return f"{self.source}:{self.lines[key]}"
@@ -135,10 +153,8 @@ class _File:
         left, sign, right = (part.strip() for part in text.partition("="))
         left = re.sub(r"\s", "", left)
         if text.startswith("@"):
-            if re.search(r"\bmeth\w*\s*=\s*(?:d|0)", text):
-                raise InputError(
-                    "this method makes the equations a discrete map; only differential equations are supported"
-                )
+            if method := re.findall(r"\bmeth\w*\s*=\s*(\w)", text):
+                self.is_discrete = method[-1] in "d0"
         elif found := re.match(r"([a-z]+)\s+(?![\s='(/])(.*)", text):
             self.keyword(found[1], found[2], line)
         elif not sign and re.match(r"b[a-z]*\s", text):
@@ -149,8 +165,9 @@ class _File:
             )
         elif found := re.fullmatch(rf"({_NAME})'|d({_NAME})/dt", left):
             self.equations[self.declare(found[1] or found[2], line)] = right
-        elif re.fullmatch(rf"{_NAME}\(t\+1\)", left):
-            raise InputError("this is a discrete map; only differential equations are supported")
+        elif found := re.fullmatch(rf"({_NAME})\(t\+1\)", left):
+            self.equations[self.declare(found[1], line)] = right
+            self.stepped.append(found[1])
         elif re.fullmatch(rf"{_NAME}\(0\)", left):
             self.keyword("init", f"{left}={right.replace(' ', '')}", line)
         elif found := re.fullmatch(rf"({_NAME})\(({_NAME}(?:,{_NAME})*)\)", left):
@@ -181,8 +198,10 @@ class _File:
             for pattern, cause in _REFUSED_TEXT:
                 if re.search(pattern, text):
                     raise InputError(cause)
-            scope = Scope(self.equations, self.helpers, equation=True, powers_from_left=True)
-            node = parse(with_entries(text), scope)
+            scope = Scope(
+                self.equations, self.helpers, equation=True, powers_from_left=True, delays=True
+            )
+            node = parse(_with_delays(with_entries(text)), scope)
             for word in node.names:
                 if (
                     word not in self.lines
@@ -215,6 +234,17 @@ class _File:
                     f"{self.place(key)}: this is a function of time, or an integral equation; explicit time and delays are not supported"
                 )
         spec = assemble(equations, definitions, self.place)
+        with located(self.place(next(iter(self.stepped or equations)))):
+            is_map = (
+                len(self.stepped) == len(equations)
+                if self.is_discrete is None
+                else self.is_discrete
+            )
+            if self.stepped and not is_map:
+                raise InputError(
+                    "this mixes a discrete map with differential equations, or with a method for them"
+                )
+            spec = of_kind(spec, Map()) if is_map else spec
         values, start = (
             [("pi", name("pi"))] * ("pi" in spec.parameters and "pi" not in self.values),
             dict.fromkeys(spec.states, number(0)),

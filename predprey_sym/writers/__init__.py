@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..errors import InputError, suggestion
+from ..language.kinds import ODE
 from ..language.records import Spec
 from .sbml import as_sbml
 from .scripts import as_julia, as_matlab, as_python, as_r
@@ -17,4 +18,6 @@ def as_code(spec: Spec, language: str) -> str:
     if language.lower() not in _WRITERS:
         hint = suggestion(language, _WRITERS) or f"; the languages are {', '.join(_WRITERS)}"
         raise InputError(f"no code is written in {language[:40]!r}{hint}")
+    if spec.kind != ODE:
+        raise InputError(f"writing code is not supported for {spec.kind.noun}")
     return _WRITERS[language.lower()](spec)

@@ -117,12 +117,12 @@ JULIA = Language(
     shares_variables=True,
 )  # fmt: skip
 
-_DELAY = "solves a delay equation, and delay equations are not supported"
+_DELAY = "solves a delay equation, and delay equations are not supported in code"
 _NOISE = "solves an equation with noise, and stochastic models are not supported"
 OTHER_SOLVERS = {
     **dict.fromkeys(("dede", "dde23", "ddesd", "ddensd", "DDEProblem", "ddeint", "jitcdde"), _DELAY),
     **dict.fromkeys(("SDEProblem", "RODEProblem", "JumpProblem", "itoint", "stratint"), _NOISE),
-    **dict.fromkeys(("DiscreteProblem", "DeterministicIteratedMap"), "iterates a discrete map; only differential equations are supported"),
+    **dict.fromkeys(("DiscreteProblem", "DeterministicIteratedMap"), "iterates a discrete map; from code, only differential equations are read"),
     **dict.fromkeys(("ode15i", "daspk", "DAEProblem"), "solves an implicit system, and algebraic constraints are not supported"),
     **dict.fromkeys(("ode.1D", "ode.2D", "ode.3D", "pdepe"), "solves a model in space, and partial differential equations are not supported"),
     **dict.fromkeys(("fde12", "fde_pi12_pc", "FODEProblem", "FDEsolver"), "solves a fractional equation, and fractional orders are not supported"),

@@ -201,7 +201,7 @@ class _Notebook:
         text, place, formals = self.definition(word) if word in self.definitions else ("", "", ())
         if word in self.rates or formals == (self.time,):
             raise InputError(
-                f"'{word}' is taken at another time; delay equations are not supported"
+                f"'{word}' is taken at another time; delay equations are not supported in code"
             )
         if not formals or word in calling:
             cause = REFUSED.get("max" if word in _PIECEWISE else word.lower())

@@ -97,7 +97,9 @@ def run_of(machine: Machine, word: str, given: list[Value], named: Named, place:
     if language is PYTHON and isinstance(function, Array):
         function = dict(function.items()).get("__call__")
     if "iteration" in (named.get("method"), *extra[:1]):
-        raise Unreadable("this iterates a discrete map; only differential equations are supported")
+        raise Unreadable(
+            "this iterates a discrete map; from code, only differential equations are read"
+        )
     if isinstance(function, str) and language is MATLAB:
         function = lookup(machine, function, machine.script)
         # A function that is given by its name gets a flag before its parameters.
