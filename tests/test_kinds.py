@@ -94,6 +94,8 @@ SPREAD = 'diffusion = { x = "1/4", y = "d" }'
     (linear("y", "-x + x(t - tau)/2"), "stable(E) if tau < 2", "stable(E) if tau < 3"),
     (linear("-x + y(t - a)", "-y - 2*x(t - b)"), "stable(E) iff a + b < pi/2", "stable(E) if a < 1 and b < 1"),
     (linear("-x(t - tau) - x(t - 2*tau)"), "stable(E) if tau < 0.604", "stable(E) if tau < 0.605"),
+    (linear("-3*x - x(t - tau) - 4*x(t - 3*tau)"), "stable(E) if tau < 0.36", "unstable(E) if tau > 0.28"),
+    (linear("-x(t - tau)", "-3*y/4 - 5*y(t - tau)/4"), "critical_delay(E) == pi/2", "critical_delay(E) ~= 2.214"),
     (linear("y", "z", "-x - 3*y - 3*z - 2*x(t - tau)"), "critical_delay(E) ~= 1.539", "stable(E) if tau < 1.54"),
     (linear("y", "-x - y - y(t - tau)"), "critical_delay(E) == pi and stable(E) if tau == 4", "stable(E) if tau == pi"),
     (linear("y", "-x - y - y(t - tau)"), "borderline(E) if tau == pi", "not hopf(E) if tau == pi"),
@@ -217,6 +219,9 @@ def test_a_fixed_total_is_not_taken_to_be_conserved():
     ("tex", r"\[ \frac{\partial u}{\partial t} = D \Delta u + u(1-u) \]", ["u*(1 - u)"], {"diffusion": {"u": "D"}}),
     ("tex", r"\[ u_t - d_1 u_{xx} = -u + v, \quad v_t = u \]", ["-u + v", "u"], {"diffusion": {"u": "d_1", "v": "0"}}),
     ("tex", r"\[ \frac{\partial u(x,t)}{\partial t} = \frac{\partial^2 u(x,t)}{\partial x^2} - u(x,t) \] with no flux, for $x \in (0, l\pi)$.", ["-u"], {"length": "l*acos(-1)"}),
+    ("tex", r"\[ u_t = u_{xx} - u \] on $0<x<2$, with Neumann conditions.", ["-u"], {"length": "2"}),
+    ("tex", r"\[ u_t = u_{xx} - u \] in $\Omega=(0,2)\times(0,\infty)$, with $u_x(0,t)=u_x(2,t)=0$ and $u(x,0)=1$.", ["-u"], {"length": "2"}),
+    ("tex", r"\[ u_t = u_{xx} - u \] for $x\in(0,2)$, with $\partial_x u(0,t)=\frac{\partial u(2,t)}{\partial \nu} = 0$.", ["-u"], {"length": "2"}),
     ("txt", "du/dt = D*u_xx + u", ["u"], {"diffusion": {"u": "D"}}),
     ("txt", "∂u/∂t = D ∇²u + u", ["u"], {"diffusion": {"u": "D"}}),
 ])  # fmt: skip
@@ -240,6 +245,13 @@ def test_notation(suffix, text, equations, keys, tmp_path):
     ("tex", r"\[ u_t = u \Delta u - u \]", "depends on a state"),
     ("tex", r"\[ u_t = \Delta u - c u_x \]", "transport"),
     ("tex", r"\[ u_t = \Delta u + u \] with Dirichlet conditions.", "no flux"),
+    ("tex", r"\[ \frac{\partial u}{\partial t} = \Delta u - u, \quad \frac{\partial v}{\partial t} = \Delta(2v - u) - v \]", "cross-diffusion"),
+    ("tex", r"\[ u_t = \Delta u - u \] with no flux, $x\in(0,1)$, $y\in(0,10)$.", "an interval"),
+    ("tex", r"\[ u_t = \Delta u - u \] with no flux on $\Omega=(0,\pi)\times(-10,10)$.", "an interval"),
+    ("tex", r"\[ u_t = \Delta u - u \] for $x\in(0,1)$, with $u_x(0,t)=0$ and $u(1,t)=1$.", "no flux"),
+    ("tex", r"\[ u_t = \Delta u - u \] for $x\in(0,1)$, with $u_x(0,t)=u_x(1,t)=k$.", "no flux"),
+    ("tex", r"\[ u_t = \Delta u - u \] for $x\in(0,1)$, with $\frac{\partial u}{\partial \nu}+u=0$.", "no flux"),
+    ("tex", r"\[ x' = rx \] where the prime denotes the next generation.", "discrete map"),
     ("tex", r"\[ \dot x = -N(t-\tau) \] where $N(t) = x^2$.", "time|state"),
     ("ode", "x(t+1)=y\ny'=x", "mix"),
 ])  # fmt: skip
@@ -247,6 +259,27 @@ def test_a_notation_that_is_refused(suffix, text, cause, tmp_path):
     (path := tmp_path / f"model.{suffix}").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_document(path)
+
+
+@pytest.mark.parametrize(("text", "warning"), [
+    (r"\[ {}^C D^q x = -x \] in the Caputo-Fabrizio sense.", "Fabrizio"),
+    (r"Take the discrete map \[ x' = rx. \]", "read as a derivative"),
+])  # fmt: skip
+def test_words_that_suggest_another_kind_are_warned_of(text, warning, tmp_path):
+    (path := tmp_path / "model.tex").write_text(text)
+    assert warning in " ".join(read_document(path).warnings)
+
+
+def test_an_order_that_is_assumed_to_pass_one_is_not_cut_to_one():
+    assert system_of(model(f'assume = "q < 1"\n{FRACTIONAL}'))
+    with pytest.raises(InputError, match="at most 1"):
+        system_of(model(f'assume = "0 < q < 2"\n{FRACTIONAL}'))
+
+
+def test_two_neutral_modes_have_no_one_wavenumber():
+    header = 'length = "pi"\ndiffusion = { x = 1, y = 10 }'
+    spec = model(linear("6*x - 10*y", "10*x - 10*y", header=header))
+    assert verdict(stated(spec, "wavenumber(E) < 3")) != "proved"
 
 
 def test_a_map_in_two_displays_is_one_system_beside_a_flow(tmp_path):

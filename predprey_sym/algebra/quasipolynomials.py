@@ -141,9 +141,15 @@ class Quasipolynomial:
         found = []
         for square in positive_roots(self.frequencies):
             there = {_OMEGA: root(square, 2)}
-            # Where P is not zero, no step of the reduction has brought a root of its own.
             if numbers.sign(substitute(p.norm, there)) != POS:
                 raise OutOfReach("two roots may reach the axis at one frequency")
+            # From the third power on, a step of the reduction can bring a root of its own.
+            if self.value.num.degree(TURN) > 2:
+                left = numbers.sign(substitute(at_complex(self.value, places).norm, there))
+                if left == POS:
+                    continue
+                if left != ZERO:
+                    raise OutOfReach("a frequency may come from the reduction alone")
             if (side := numbers.sign(substitute(drift, there))) not in (POS, NEG):
                 raise OutOfReach("a root may touch the axis without crossing")
             found.append(self._passage(TRUE, square, there[_OMEGA], side == POS))

@@ -76,7 +76,8 @@ class System:
         arithmetic = Arithmetic(self.names)
         parts = [arithmetic.condition(node) for node in assumptions if spec.is_plain(node)]
         parts.append(arithmetic.condition(spec.kind.requires))
-        if parts[-1] is FALSE:
+        beyond = (node for part in assumptions for node in spec.kind.oversteps(part))
+        if parts[-1] is FALSE or any(arithmetic.condition(node) is TRUE for node in beyond):
             raise InputError(spec.kind.demand)
         parts += [in_range(v, x) & has_value(x) for v, x in bound.items() if v not in self.fixed]
         conjuncts = all_of([*parts, *arithmetic.needs]).conjuncts

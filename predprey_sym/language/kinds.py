@@ -50,6 +50,10 @@ class Kind:
         """What is zero at an equilibrium."""
         return self.present(equation)
 
+    def oversteps(self, assumption: Node) -> Iterable[Node]:
+        """Conditions, any of which shows that the assumption means more than `requires` admits."""
+        return ()
+
     def left_side(self, state: str) -> Node:
         return call("rate", name(state))
 
@@ -138,6 +142,10 @@ class Fractional(Kind):
     @property
     def requires(self) -> Node:
         return Node("compare", (number(0), self.order, number(1)), "< <=")
+
+    def oversteps(self, assumption: Node) -> Iterable[Node]:
+        if assumption.op == "compare" and self.order in assumption.args:
+            yield from (compare(x, ">", number(1)) for x in assumption.args if not x.names)
 
     def left_side(self, state: str) -> Node:
         return call("caputo", name(state), self.order)

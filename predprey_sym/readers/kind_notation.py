@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import InputError
@@ -35,9 +35,6 @@ _LAPLACIANS = (
 _IN_SPACE = r"\(\s*(?:x\s*,\s*(?:y\s*,\s*)?t|t\s*,\s*x(?:\s*,\s*y)?)\s*\)"
 # The Laplacian of a state is read as this name, with that of the state after it.
 _SPREAD = "Lambda_laplacian"
-_UPPER_END = r"(?P<length>(?:\\[A-Za-z]+|[\w. ]){1,12}?)"
-_INTERVAL = rf"(?:x\s*(?:\\in|∈|in)|\\Omega\s*=)\s*(?:\\left)?[(\[]\s*0\s*,\s*{_UPPER_END}\s*(?:\\right)?[)\]](?!\s*(?:\^|\\times\s*[(\[]\s*0\s*,\s*(?!\+?\\infty|T)))"
-_NO_FLUX = r"(?i)Neumann|(?:no|zero)[- ]flux"
 # Diffusion equations this many formulas apart may be one system.
 _NEAR = 3
 
@@ -194,25 +191,19 @@ def split_off_diffusion(state: str, equation: Node) -> tuple[Node, Node]:
     return added(t for t in terms if not is_spreading(t)), added(coefficients)
 
 
-def interval_in(text: str, formula: Callable[[str], Node]) -> tuple[Node | None, str]:
-    """The length of the interval that the text near a system gives, and a warning that says what is taken."""
-    if other := re.search(r"Dirichlet|Robin|periodic boundary", text):
-        raise InputError(f"diffusion is supported only with no flux, and the text has '{other[0]}'")
-    ends = {found["length"].strip() for found in re.finditer(_INTERVAL, text)} - {r"\infty"}
-    if len(ends) > 1 or (
-        ends and not re.search(_NO_FLUX + r"|_\{?x\}?\s*\(|\\partial\s*\\?(?:nu|n)\b", text)
-    ):
-        raise InputError(
-            "diffusion on an interval is supported only with no flux at the ends of one interval"
-        )
-    if ends:
-        return formula(
-            ends.pop()
-        ), "space is taken as the interval that the text gives, with no flux at its ends"
-    return (
-        None,
-        "no interval was found, so every wavenumber is admitted; a bounded domain admits fewer",
-    )
+def doubts_about(left: str, near: str, is_fractional: bool) -> list[str]:
+    """Warnings, where the words near an equation with this left side suggest another kind."""
+    if is_fractional and (other := re.search(_OTHER_DERIVATIVES, near)):
+        return [f"the derivative is taken as Caputo's, though the text has '{other[0]}'"]
+    if re.search(r"'|′|\\prime", left):
+        if re.search(
+            r"(?i)\b(?:prime|dash)e?s?\b[^.]{0,60}\b(?:next|following) (?:gener|time|year|season|step)",
+            near,
+        ):
+            raise InputError("a prime is read as a derivative; write a discrete map as x_{n+1}")
+        if other := re.search(r"(?i)discrete(?:[- ]time)? map", near):
+            return [f"a prime is read as a derivative, though the text has '{other[0]}'"]
+    return []
 
 
 def one_form(equations: Mapping[str, Clause]) -> tuple[str, list[str]]:

@@ -13,11 +13,12 @@ from ..language.parser import Scope, parse
 from ..language.records import Document, Spec
 from ..language.syntax import Node, added, quotient
 from .assembly import MOST_STATES, assemble, assignment, checked_name, located, lost_products
+from .boundaries import interval_in
 from .clauses import Clause, mentions
 from .elementary import standard_helpers
 from .formulas import has_bare_e, with_euler
 from .heads import Head, head_of
-from .kind_notation import at_present, interval_in, is_spreading, one_form, split_off_diffusion
+from .kind_notation import at_present, doubts_about, is_spreading, one_form, split_off_diffusion
 from .kinds import of_kind, with_diffusion, with_orders
 from .latex_formula import Context, parse_latex
 from .pasted import detached_power, lost_powers, round_index, with_entries
@@ -290,7 +291,7 @@ class SystemReader(Surroundings):
         self, spec: Spec, index: str, orders: list[Node], spreading: dict[str, Node]
     ) -> tuple[Spec, list[str]]:
         """With warnings that say what was taken for granted."""
-        warnings = []
+        warnings = doubts_about(self.equations[0].left, self.round_about(), bool(orders))
         if index in spec.parameters:
             raise InputError(
                 f"this discrete map depends on '{index}' itself or on other steps; explicit time is not supported"
@@ -306,12 +307,16 @@ class SystemReader(Surroundings):
             if any(is_spreading(node) for node in spec.equations):
                 raise InputError("diffusion inside an abbreviation is not supported")
             for key in spec.parameters:
+                if key in ("Delta", "Δ", "nabla", "triangle"):
+                    raise InputError(
+                        "only the Laplacian of one state is supported, and no cross-diffusion"
+                    )
                 stem, _, axes = key.rpartition("_")
                 if re.fullmatch("[xyz]+", axes) and (stem in spec.states or key == "x"):
                     raise InputError(
                         f"'{key}' is a place or a slope; transport and coefficients that vary in space are not supported"
                     )
-            length, warning = interval_in(self.round_about(), self.formula)
+            length, warning = interval_in(self.round_about(), spec.states, self.formula)
             spec, warnings = with_diffusion(spec, spreading, length), [*warnings, warning]
         return spec, warnings
 

@@ -286,9 +286,9 @@ class DelayModes(Modes):
             return [self._first_along_branch()]
         at_once, known, lags = self._sweep
         found: list[tuple[Formula, Rat | Infinite, Rat | None]] = [(at_once, NIL, None)]
-        for guard, value, omega in lags:
+        for i, (guard, value, omega) in enumerate(lags):
             # A tie leaves the frequency open, and the next case has the delay.
-            rivals = [(g, x) for g, x, other in lags if other is not omega]
+            rivals = [(g, x) for j, (g, x, _) in enumerate(lags) if j != i]
             for signs, frequency in ((NEG, omega), (ZERO, None)):
                 least = all_of(~g | atom(value - x, signs | NEG) for g, x in rivals)
                 tied = any_of(g & zero(value - x) for g, x in rivals) if frequency is None else TRUE

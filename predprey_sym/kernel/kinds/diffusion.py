@@ -182,7 +182,7 @@ class DiffusionModes(Modes):
         onset = self._kinetics & ~self._pattern & self._some_fails(strictly=False)
         found = [(part, k) for test in self.tests for part, _, k in self._onsets(test)]
         return [
-            (onset.surely & part & all_of(~other for other, _ in found if other is not part), k)
-            for part, k in found
+            (onset.surely & part & all_of(~other for other, _ in found[:i] + found[i + 1 :]), k)
+            for i, (part, k) in enumerate(found)
             if k
         ], onset if self.tests else NO
