@@ -15,7 +15,8 @@ from predprey_sym.algebra.numbers import approximate
 from predprey_sym.audit.prover import Prover
 from predprey_sym.audit.shown_numbers import named_values
 from predprey_sym.readers.claim_file import read_claim_file
-from predprey_sym.tasks.workers import Ending, Pool, Task
+from predprey_sym.tasks.serving import Ending, Task
+from predprey_sym.tasks.workers import Pool
 
 COLUMNS = ("proved", "refuted", "vacuous", "supported", "undecided", "confirmed", "wrong", "errors")
 
@@ -45,7 +46,7 @@ def trial(kind, count, seed, seconds, jobs=1):
         claim = drawn_claim(family)
         drawn.append((claim, f"{family.text()}\n{claim.text()}"))
     tasks = [Task("soundness_of_kinds:decided", (text,), seconds) for _, text in drawn]
-    with Pool(jobs, ["soundness_of_kinds", "predprey_sym.numeric.kinds"]) as pool:
+    with Pool(jobs) as pool:
         for end in pool.run(tasks):
             claim, text = drawn[end.index]
             verdict, at = end.values[0] if end.values else ("undecided", {})

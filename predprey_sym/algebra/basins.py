@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from flint import arb, arb_mat, ctx
 
 from . import numbers
-from .flows import COARSE, Problem, followed
+from .flows import COARSE, ROUGH, Problem, followed
 from .poly import Rat
 
 
@@ -44,7 +45,7 @@ def _is_trapped(problem: Problem, centre: Sequence[Any], metric: Any, state: Seq
     level, inverse = (gap.transpose() * metric * gap)[0, 0].upper(), metric.inv()
     box = [c + arb(0, (abs(level) * inverse[i, i]).sqrt().upper()) for i, c in enumerate(centre)]
     slope = metric * _jacobian_on(problem, box)
-    return problem.is_defined_on(box) and _is_positive_definite(-(slope + slope.transpose()))
+    return _is_positive_definite(-(slope + slope.transpose())) and problem.is_defined_on(box)
 
 
 @lru_cache(maxsize=20)
@@ -53,7 +54,8 @@ def enters_basin(problem: Problem, point: tuple[Rat, ...]) -> bool:
     with ctx.workprec(256):
         centre = [numbers.ball(c) for c in point]
         metric = _metric(problem, centre)
-    for enclosure in followed(problem.start, bits=COARSE) if metric is not None else ():
+    paths = (followed(problem.start, accuracy=accuracy) for accuracy in (ROUGH, COARSE))
+    for enclosure in chain.from_iterable(paths) if metric is not None else ():
         with ctx.workprec(256):
             if _is_trapped(problem, centre, metric, enclosure.state):
                 return True

@@ -113,7 +113,7 @@ class CubicTerm(Deferred):
     def ball(self, args: Sequence[Any]) -> Any:
         return _coefficient(self.dimension, self.layout, args)[0]
 
-    def expanded(self) -> tuple[Rat, Rat] | None:
+    def expanded(self, if_short: bool = False) -> tuple[Rat, Rat] | None:
         return _expansion(self) if sum(arg.size for arg in self.args) <= _LONGEST else None
 
 

@@ -17,6 +17,7 @@ from flint import fmpq
 
 from . import numbers, sampling
 from .circular import Acos
+from .effort import BRIEF, FULL, GLANCE, stretch
 from .elimination import Step, TooLarge, extension_step, linear_step, slack_step
 from .enclosure import excluded_on, roots_by_sign_change
 from .extensions import PI, Deferred, Extension, extensions_of
@@ -38,15 +39,16 @@ from .relaxation import is_algebraic, relaxed, written_out
 from .smt import ask_solver, scale_free
 from .thresholds import by_thresholds
 
-# How hard to try. GLANCE never calls z3; BRIEF suits questions whose answer is only a convenience.
-GLANCE, BRIEF, FULL = 0, 1, 2
-# z3's work limit, a clock as a backstop (it does not count all its work), and its seed.
+__all__ = ["BRIEF", "FULL", "GLANCE", "Answer", "implies", "impossible", "solve"]
+
+# For one question: z3's limit on work, processor seconds as a backstop (it does not count all its work), and its seed.
 _Z3_ROUNDS = {
     GLANCE: (),
     BRIEF: ((150_000, 1.5, 0),),
     FULL: ((150_000, 1.5, 0), (600_000, 1.5, 1), (600_000, 1.5, 2), (20_000_000, 8.0, 0)),
 }
-_Z3_SECONDS = {GLANCE: 0.0, BRIEF: 2.5, FULL: 20.0}
+# The same two limits, for all the questions of one search that z3 gives up on.
+_Z3_IN_VAIN = {GLANCE: (0, 0.0), BRIEF: (6_000_000, 2.5), FULL: (80_000_000, 20.0)}
 _MOST_CASES = 32
 _MOST_TERMS = {GLANCE: 20_000, BRIEF: 200_000, FULL: 5_000_000}
 _LARGE, _SMALL = 300, 40
@@ -99,7 +101,8 @@ def _has_equation(formula: Formula) -> bool:
 class _Search:
     def __init__(self, effort: int, seed: int, tidy: bool = False) -> None:
         self.effort, self.seed, self.tidy = effort, seed, tidy
-        self.z3_seconds = _Z3_SECONDS[effort]
+        self.stretch = stretch(effort)
+        self.z3_work, self.z3_seconds = (limit * self.stretch for limit in _Z3_IN_VAIN[effort])
         self.splits_left = 60 * 4**effort
 
     def run(self, formula: Formula) -> Answer:
@@ -111,7 +114,9 @@ class _Search:
         choices = [p for p in formula.conjuncts if isinstance(p, Junction)]
         solvable = [c for c in choices if all(map(_has_equation, c.parts))]
         try:
-            step = linear_step(formula, bool(solvable), most_terms=_MOST_TERMS[self.effort])
+            step = linear_step(
+                formula, bool(solvable), most_terms=_MOST_TERMS[self.effort] * self.stretch
+            )
         except TooLarge:
             return _IMPOSSIBLE if is_contradiction(formula) else _OPEN
         step = step or extension_step(formula)
@@ -227,23 +232,30 @@ class _Search:
         for work, seconds, seed in _Z3_ROUNDS[self.effort]:
             for steps in forms if forms[1] else forms[:1]:
                 form = steps[-1].formula if steps else formula
-                if self.z3_seconds <= 0 or form.size > _LARGEST_FOR_Z3:
-                    continue
-                units = dict.fromkeys(scale_free(form), UNIT)
-                started = time.monotonic()
-                found = ask_solver(form.subs(units), work, min(seconds, self.z3_seconds), seed)
-                self.z3_seconds -= time.monotonic() - started
-                if found is False:
-                    return _IMPOSSIBLE
-                if isinstance(found, dict):
-                    return self.checked(formula, _restored(Answer(found | units), steps))
+                if (answer := self.ask(form, work, seconds, seed)).settled:
+                    return self.checked(formula, _restored(answer, steps))
+        return _OPEN
+
+    def ask(self, formula: Formula, work: int, seconds: float, seed: int) -> Answer:
+        if min(self.z3_work, self.z3_seconds) <= 0 or formula.size > _LARGEST_FOR_Z3 * self.stretch:
+            return _OPEN
+        units, started = dict.fromkeys(scale_free(formula), UNIT), time.process_time()
+        work, seconds = int(work * self.stretch), min(seconds * self.stretch, self.z3_seconds)
+        found = ask_solver(formula.subs(units), work, seconds, seed)
+        if isinstance(found, dict):
+            return Answer(found | units)
+        if found is False:
+            return _IMPOSSIBLE
+        self.z3_work -= work
+        self.z3_seconds -= time.process_time() - started
         return _OPEN
 
     def by_relaxation(self, formula: Formula) -> Answer:
         if any(isinstance(var, Deferred) for var in formula.vars):
             if _Search(GLANCE, 0).run(relaxed(formula, inequalities=False)).impossible:
                 return _IMPOSSIBLE
-            expanded = written_out(formula) if self.effort > GLANCE and formula.free else formula
+            is_worth_it = self.effort > GLANCE and formula.free
+            expanded = written_out(formula, self.effort < FULL) if is_worth_it else formula
             if expanded != formula:
                 answer = self.run(expanded)
                 if answer.point is not None:

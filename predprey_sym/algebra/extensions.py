@@ -165,8 +165,11 @@ class Pi(Extension):
 class Deferred(Extension):
     """A costly function: enclosed at points, and written out only when a proof needs it."""
 
-    def expanded(self) -> tuple[Rat, Rat] | None:
-        """A formula for the value, and a guard: the formula holds where the guard is not zero."""
+    def expanded(self, if_short: bool = False) -> tuple[Rat, Rat] | None:
+        """A formula for the value, and a guard: the formula holds where the guard is not zero.
+
+        With `if_short`, the work is dropped once it swells.
+        """
         return None
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
@@ -23,9 +23,18 @@ from .poly import ANY, Poly, Rat, Var, rat
 from .taylor import Program, coefficients, sensitivities
 
 BITS = 128
-_ORDER, _MOST_STEPS, _MOST_RETRIES = 14, 12_000, 30
-# The relative error of one step, in bits: where digits are asked for, and where only the outcome is.
-FINE, COARSE = 54, 38
+_MOST_STEPS, _MOST_RETRIES = 12_000, 30
+
+
+class Accuracy(NamedTuple):
+    """The order of Taylor's polynomial, and the relative error of one step in bits."""
+
+    order: int
+    bits: int
+
+
+# Where digits are asked for; where only the outcome is; and for a first try where solutions contract.
+FINE, COARSE, ROUGH = Accuracy(14, 54), Accuracy(14, 38), Accuracy(10, 20)
 
 
 @dataclass(frozen=True)
@@ -169,18 +178,18 @@ def _swept(terms: Sequence[Any], h: Any) -> Any:
 
 
 def _remainders(
-    chart: Chart, series: list[list[Any]], h: Any, bits: int
+    chart: Chart, series: list[list[Any]], h: Any, accuracy: Accuracy
 ) -> tuple[list[Any], Any] | None:
     """What the polynomials leave out after a time h, and its ratio to what is allowed.
 
     If that ratio is at most 1, no solution can reach the side of the box on which they were found.
     """
-    swept = [_swept(terms, h) for terms in series]
+    swept, (order, bits) = [_swept(terms, h) for terms in series], accuracy
     margins = [(size * arb(2) ** -bits).mid() for size in chart.sizes(swept)]
     box = [s + arb(0, 2 * m) for s, m in zip(swept, margins, strict=True)]
     if not chart.problem.is_defined_on(chart.state(box)):
         return None
-    found = [terms[-1] * h**_ORDER for terms in coefficients(chart.field, box, _ORDER)]
+    found = [terms[-1] * h**order for terms in coefficients(chart.field, box, order)]
     ratios = [abs(r) / m for r, m in zip(found, margins, strict=True)]
     return (found, max(r.upper() for r in ratios)) if all(r.is_finite() for r in ratios) else None
 
@@ -201,16 +210,16 @@ def _orthonormal(matrix: Any, offsets: Any) -> Any:
     return arb_mat([column.entries() for column in found]).transpose()
 
 
-def _step(now: Enclosure, h: Any, bits: int) -> tuple[Enclosure, Any]:
+def _step(now: Enclosure, h: Any, accuracy: Accuracy) -> tuple[Enclosure, Any]:
     """The set after a time of at most h, and the step to try next. Raises ValueError if there is none."""
-    field, jacobian = now.chart.field, now.chart.jacobian
-    series = coefficients(field, now.box, _ORDER - 1)
+    field, jacobian, order = now.chart.field, now.chart.jacobian, accuracy.order
+    series = coefficients(field, now.box, order - 1)
     for _ in range(_MOST_RETRIES):
         found = None
         with suppress(ValueError):
-            found = _remainders(now.chart, series, arb(h), bits)
+            found = _remainders(now.chart, series, arb(h), accuracy)
         # The remainder grows like a higher power than the order, as the box grows too.
-        gain = arb(0.5) if found is None else (found[1] * 4 + 2**-20) ** (-1 / arb(2 * _ORDER))
+        gain = arb(0.5) if found is None else (found[1] * 4 + 2**-20) ** (-1 / arb(2 * order))
         with ctx.workprec(12):
             following = (arb(h) * gain.max(0.25)).mid().fmpq()
         if found is not None and found[1] <= 1:
@@ -219,9 +228,9 @@ def _step(now: Enclosure, h: Any, bits: int) -> tuple[Enclosure, Any]:
     else:
         raise ValueError
     assert found is not None
-    central = coefficients(field, now.centre.entries(), _ORDER - 1)
+    central = coefficients(field, now.centre.entries(), order - 1)
     ends = arb_mat([[_horner(c, arb(h)) + r] for c, r in zip(central, found[0], strict=True)])
-    slopes = _horner(sensitivities(jacobian, series, _ORDER), arb(h))
+    slopes = _horner(sensitivities(jacobian, series, order), arb(h))
     shape, moved = slopes * now.shape, slopes * now.frame
     frame = _orthonormal(moved, now.errors)
     back, fresh = frame.inv(), ends - ends.mid() + _over_cube(shape - shape.mid())
@@ -230,14 +239,14 @@ def _step(now: Enclosure, h: Any, bits: int) -> tuple[Enclosure, Any]:
 
 
 def followed(
-    now: Enclosure, until: Any = None, bits: int = FINE, most: int = _MOST_STEPS
+    now: Enclosure, until: Any = None, accuracy: Accuracy = FINE, most: int = _MOST_STEPS
 ) -> Iterator[Enclosure]:
     """Sets that hold the same solutions at rising times, for as long as they stay useful."""
     h = fmpq(1, 64)
     for _ in range(most):
         with ctx.workprec(BITS):
             try:
-                now, h = _step(now, h if until is None else min(h, until - now.time), bits)
+                now, h = _step(now, h if until is None else min(h, until - now.time), accuracy)
             except (ValueError, ZeroDivisionError):
                 return
             size = max(now.chart.sizes(now.box))

@@ -13,10 +13,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
-from math import factorial, prod
+from math import factorial, inf, prod
 from typing import Any
 
 from . import numbers
+from .elimination import TooLarge
 from .extensions import Deferred
 from .poly import ANY, UNIT, ZERO, Poly, Rat, compose, rat
 
@@ -24,6 +25,8 @@ from .poly import ANY, UNIT, ZERO, Poly, Rat, compose, rat
 Layout = tuple[tuple[int, ...], ...]
 # With more variables a coefficient is too slow to write out: by its order, and whether beyond the plane.
 _MOST_FREE = {(1, True): 4, (2, False): 3, (2, True): 2}
+# The terms that a short expansion may have on the way. The time grows with their square.
+_SHORT = 3000
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Pair:
 
 
 def _coefficient(
-    order: int, size: int, layout: Layout, args: Sequence[Any]
+    order: int, size: int, layout: Layout, args: Sequence[Any], most_terms: float = inf
 ) -> tuple[Any, list[Pair]]:
     square, *values = args
     nought, indices = square * 0, range(size)
@@ -75,6 +78,11 @@ def _coefficient(
             [[step[i][j] + (charpoly[-1] if i == j else 0) for j in indices] for i in indices]
         )
 
+    def short(pair: Pair) -> Pair:
+        if most_terms < inf and pair.a.size + pair.b.size > most_terms:
+            raise TooLarge
+        return pair
+
     def horner(coefficients: Sequence[Any], z: Pair) -> Pair:
         result = origin
         for c in coefficients:
@@ -94,7 +102,7 @@ def _coefficient(
         return entries, at(charpoly, s * turns).inverse()
 
     def inner(row: Sequence[Pair], vector: Sequence[Pair]) -> Pair:
-        return sum((x * y for x, y in zip(row, vector, strict=True)), origin)
+        return sum((short(x) * short(y) for x, y in zip(row, vector, strict=True)), origin)
 
     projector = [[horner([m[i][j] for m in adjugate[:-1]], s) for j in indices] for i in indices]
     q = max(([row[j] for row in projector] for j in indices), key=merit)
@@ -121,7 +129,7 @@ def _coefficient(
         for (i, *places), value in partials.items():
             if 1 < len(places) <= j + k:
                 repeats = prod(factorial(places.count(x)) for x in {*places})
-                result[i] += power(tuple(places), j, k) * (value / repeats)
+                result[i] += short(power(tuple(places), j, k) * (value / repeats))
         for m in range(1, min(j, k, (j + k) // 2 - 1) + 1):
             drift = resonant(m) * (m - j) + resonant(m).conjugate() * (m - k)
             result = [x + h * drift for x, h in zip(result, manifold(j - m, k - m), strict=True)]
@@ -130,7 +138,7 @@ def _coefficient(
     @cache
     def resonant(m: int) -> Pair:
         along = inner(q_bar, [inner(row, forcing(m + 1, m)) for row in projector])
-        found: Pair = along * derived(charpoly, s).inverse() * (1 / length)
+        found: Pair = short(along) * derived(charpoly, s).inverse() * (1 / length)
         return found
 
     @cache
@@ -168,11 +176,13 @@ class LyapunovCoefficient(Deferred):
     def ball(self, args: Sequence[Any]) -> Any:
         return _coefficient(self.order, self.dimension, self.layout, args)[0]
 
-    def expanded(self) -> tuple[Rat, Rat] | None:
+    def expanded(self, if_short: bool = False) -> tuple[Rat, Rat] | None:
         most = _MOST_FREE.get((self.order, self.dimension > 2), len(self.free))
         # Only the Jacobian gives denominators.
         linear = (arg for key, arg in zip(self.layout, self.args[1:], strict=True) if len(key) == 2)
-        return None if len(self.free) > most and any(x.free for x in linear) else _expansion(self)
+        if len(self.free) > most and any(x.free for x in linear):
+            return None
+        return _expansion(self, _SHORT) or (None if if_short else _expansion(self, inf))
 
     def makes_zero(self, poly: Poly) -> bool:
         expansion = self.expanded() if self in poly.vars else None
@@ -182,10 +192,10 @@ class LyapunovCoefficient(Deferred):
 
 
 @lru_cache(maxsize=200)
-def _expansion(of: LyapunovCoefficient) -> tuple[Rat, Rat] | None:
+def _expansion(of: LyapunovCoefficient, most_terms: float) -> tuple[Rat, Rat] | None:
     try:
-        value, q = _coefficient(of.order, of.dimension, of.layout, of.args)
-    except ZeroDivisionError:
+        value, q = _coefficient(of.order, of.dimension, of.layout, of.args, most_terms)
+    except (ZeroDivisionError, TooLarge):
         return None
     safe = any(not part.signs & ZERO for entry in q for part in (entry.a, entry.b))
     return value, UNIT if safe else sum((entry.norm() for entry in q), rat(0))

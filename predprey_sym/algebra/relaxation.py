@@ -182,10 +182,10 @@ def _comparisons(a: Extension, b: Extension) -> list[_Fact]:
     return []
 
 
-def written_out(formula: Formula) -> Formula:
+def written_out(formula: Formula, if_short: bool = False) -> Formula:
     """A formula that this one implies, with each deferred extension replaced by its expression."""
     for extension in formula.vars:
-        expansion = extension.expanded() if isinstance(extension, Deferred) else None
+        expansion = extension.expanded(if_short) if isinstance(extension, Deferred) else None
         if expansion:
             value, guard = expansion
             others = all_of(part for part in formula.conjuncts if extension not in part.vars)

@@ -12,7 +12,7 @@ from typing import Any
 from flint import arb, arb_mat, ctx
 
 from . import numbers
-from .flows import BITS, COARSE, FINE, Chart, Enclosure, Problem, followed
+from .flows import BITS, COARSE, FINE, Accuracy, Chart, Enclosure, Problem, followed
 from .formula import any_of, nonzero
 from .poly import Rat, rat
 
@@ -52,9 +52,9 @@ class Crossing:
         return list(found.entries())
 
 
-def path(start: Enclosure, time: Any, bits: int) -> list[Enclosure]:
+def path(start: Enclosure, time: Any, accuracy: Accuracy) -> list[Enclosure]:
     """Raises ValueError unless the solutions are followed for all that time."""
-    found = [start, *(followed(start, time, bits, _MOST_STEPS) if time > 0 else ())]
+    found = [start, *(followed(start, time, accuracy, _MOST_STEPS) if time > 0 else ())]
     if len(found) == 1 or found[-1].time != time:
         raise ValueError
     return found
@@ -84,15 +84,15 @@ def period_through(
     problem = replace(problem, defined=problem.defined & apart)
     with ctx.workprec(BITS):
         low, high = (numbers.ball(x) for x in span)
-        bits = FINE if high - low < _NARROW * abs(high) else COARSE
+        accuracy = FINE if high - low < _NARROW * abs(high) else COARSE
         whole, *ends = (
             Enclosure.of(problem, [numbers.ball(level), y]) for y in (low.union(high), low, high)
         )
         try:
-            loop = path(whole, time.number, bits)
+            loop = path(whole, time.number, accuracy)
             crossing = Crossing.near(loop[-1], 0, whole.box[0])
             first, second = (
-                crossing.landing(path(end, time.number, bits)[-1], arb_mat([[0, 1]]))[0]
+                crossing.landing(path(end, time.number, accuracy)[-1], arb_mat([[0, 1]]))[0]
                 - end.box[1]
                 for end in ends
             )

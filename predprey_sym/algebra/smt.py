@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
@@ -124,28 +126,46 @@ def _ask_cvc5(formula: Formula, seconds: float, seed: int) -> Point | bool | Non
     return point if holds(formula, point) else None
 
 
-def _ask_z3(formula: Formula, work: int, seconds: float, seed: int) -> Point | bool | None:
+@contextmanager
+def _interrupted_after(seconds: float, context: Any) -> Iterator[None]:
+    """z3's own timeout goes by the clock, and so would fall sooner on a busy machine."""
+    done, end = threading.Event(), time.process_time() + seconds
 
+    def watch() -> None:
+        while not done.wait(max(0.01, end - time.process_time())):
+            if time.process_time() >= end:
+                context.interrupt()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+
+
+def _ask_z3(formula: Formula, work: int, seconds: float, seed: int) -> Point | bool | None:
     import z3
 
     context = z3.Context()
     tactic = z3.With(z3.Tactic("qfnra-nlsat", context), seed=seed, shuffle_vars=bool(seed))
     solver = tactic.solver()
     solver.set("rlimit", work)
-    solver.set("timeout", max(1, int(seconds * 1000)))
     solver.from_string(smtlib(formula))
     try:
-        answer = solver.check()
+        with _interrupted_after(seconds, context):
+            answer = solver.check()
+        if answer == z3.sat:
+            model, names = solver.model(), (f"v{i}" for i in range(len(formula.vars)))
+            return _exact_point(formula, [model.eval(z3.Real(v, context), True) for v in names])
     except z3.Z3Exception:
         return None
-    if answer == z3.unsat:
-        for log in _LOGS:
-            log.append(smtlib(formula))
-    if answer != z3.sat:
-        return False if answer == z3.unsat else None
-    model = solver.model()
-    values = [model.eval(z3.Real(f"v{i}", context), True) for i in range(len(formula.vars))]
-    return _exact_point(formula, values)
+    if answer != z3.unsat:
+        return None
+    for log in _LOGS:
+        log.append(smtlib(formula))
+    return False
 
 
 def _exact_point(formula: Formula, values: list[Any]) -> Point | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from ..algebra.effort import DEFAULT_SECONDS
 from ..derive.records import Request, Sweep
 from ..errors import InputError
 from ..kernel.words import refusal
@@ -21,7 +22,7 @@ from ..language.tokens import NAME
 from ..readers import options
 from ..readers.claim_file import ClaimFile
 from ..report.blocks import Block, model_blocks
-from ..tasks.running import DEFAULT_SECONDS, run_checks, run_derivation
+from ..tasks.running import run_checks, run_derivation
 from .results import Analysis, Equilibria, Equilibrium, Result, Results, Typeset
 from .sympy_input import (
     Symbols,

@@ -7,12 +7,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..algebra.effort import DEFAULT_SECONDS
 from ..errors import InputError
 from ..language.records import Document, leading_first
 from ..readers.loading import bundled_names, files_of, read_document, read_documents
 from ..readers.options import with_any_sign
 from ..readers.saved_results import load_json, saved_results
-from ..tasks.running import DEFAULT_SECONDS, run_checks
+from ..tasks.running import run_checks
 from ..tasks.verifying import Recheck, run_rechecks
 from .model import Model
 from .results import Results

@@ -37,7 +37,7 @@ def _context(case: Case) -> Formula:
 def phrased(case: Case, formula: Formula, longest: int = _LARGEST) -> Node | None:
     context = _context(case)
     if any(isinstance(var, Deferred) for var in formula.vars):
-        formula = written_out(formula)
+        formula = written_out(formula, if_short=True)
     written = in_parameters(formula, case.sites)
     explicit = written.size <= max(60, 4 * formula.size) and len(
         extensions_of(written.vars)

@@ -12,9 +12,16 @@ from contextlib import suppress
 from typing import Any
 
 from .. import __version__
+from ..algebra.effort import DEFAULT_SECONDS
 from ..errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
+# What the workers of a command will need.
+_PRELOADS = {
+    "check": ("predprey_sym.audit.checking", "predprey_sym.numeric.experiment"),
+    "analyze": ("predprey_sym.derive.theorems",),
+    "verify": ("predprey_sym.audit.rejudging",),
+}
 
 
 def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
@@ -67,9 +74,9 @@ def _add_limits(command: Any, unit: str) -> None:
     command.add_argument(
         "--timeout",
         type=_positive(float),
-        default=60.0,
+        default=DEFAULT_SECONDS,
         metavar="SECONDS",
-        help=f"time for each {unit} (default 60)",
+        help=f"processor time for each {unit} (default {DEFAULT_SECONDS:g}); more also lets the solver work longer",
     )
     command.add_argument(
         "--jobs",
@@ -220,6 +227,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # The imports make many objects and no garbage.
         gc.set_threshold(100_000)
+        if arguments.command in _PRELOADS:
+            from ..tasks.workers import start_early
+
+            start_early(arguments.jobs, arguments.timeout, _PRELOADS[arguments.command])
         from . import commands
 
         try:

@@ -17,7 +17,8 @@ from ..readers.loading import read_documents
 from ..readers.options import with_any_sign
 from ..report.terminal import printable
 from .running import run_checks
-from .workers import Pool, Task
+from .serving import Task
+from .workers import Pool
 
 _SECONDS = 20
 

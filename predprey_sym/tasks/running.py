@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..algebra.effort import DEFAULT_SECONDS
 from ..audit.readings import rivals_to_try, settled
 from ..audit.results import Checked, Outcome
 from ..derive.records import Derivation, Entry, Overview, Request, Sweep, Theorem, swept
@@ -14,9 +15,9 @@ from ..kernel.judge import PROVED, UNDECIDED
 from ..language.kinds import ODE
 from ..language.records import Claim, Document
 from ..readers.assembly import located
-from .workers import Ending, Finished, Pool, Task
+from .serving import Ending, Task
+from .workers import Finished, Pool
 
-DEFAULT_SECONDS = 60.0
 _INCOMPLETE = "It is not proved that there is no other equilibrium."
 # Told how many tasks are done, and how many there are.
 Progress = Callable[[int, int], None]
@@ -99,7 +100,7 @@ def run_checks(
 ) -> list[Checked]:
     """A claim from a manuscript that fails, but may have been misread, comes back as unread."""
     claims = [claim for document in documents for claim in document.claims]
-    with Pool(jobs, ["predprey_sym.audit.checking", "predprey_sym.numeric.experiment"]) as pool:
+    with Pool(jobs, seconds, fresh=proofs) as pool:
         outcomes = _outcomes(claims, pool, seconds, progress, proofs, corrections, outlines)
         rivals = list(
             dict.fromkeys(rival for outcome in outcomes for rival in rivals_to_try(outcome))
@@ -226,7 +227,7 @@ def run_derivation(
         raise InputError(f"'{request.solve_for}' is not a parameter of the model{hint}").at(
             document.source
         )
-    with Pool(jobs, ["predprey_sym.derive.theorems"]) as pool:
+    with Pool(jobs, seconds) as pool:
         return _Deriver(pool, seconds, progress, with_cases).derive(document, request, sweep)
 
 
@@ -253,7 +254,7 @@ def with_written_proofs(
         for o in proved
     ]
     done: dict[Outcome, Outcome] = {}
-    with Pool(jobs, ["predprey_sym.audit.written.claims"]) as pool:
+    with Pool(jobs, seconds) as pool:
         for end in pool.run(tasks):
             outcome = proved[end.index]
             done[outcome] = (

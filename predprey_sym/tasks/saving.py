@@ -10,7 +10,8 @@ from ..kernel.judge import REFUTED, SUPPORTED
 from ..report.audit import audit
 from ..report.blocks import Figure
 from ..report.files import save_report
-from .workers import Pool, Task
+from .serving import Task
+from .workers import Pool
 
 _MOST_FIGURES, _SECONDS = 100, 20
 
@@ -24,7 +25,7 @@ def _figures(papers: Sequence[Checked]) -> dict[Outcome, Figure]:
         Task("predprey_sym.tasks.plotting:illustration", (o,), _SECONDS, o.claim.spec.equations)
         for o in shown
     ]
-    with Pool(None, ["predprey_sym.tasks.plotting"]) as pool:
+    with Pool(None) as pool:
         return {shown[end.index]: end.values[0] for end in pool.run(tasks) if any(end.values)}
 
 

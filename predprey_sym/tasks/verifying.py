@@ -9,7 +9,8 @@ from importlib.util import find_spec
 from ..algebra.smt import Solver
 from ..errors import InputError
 from ..readers.saved_results import SavedResult
-from .workers import Ending, Finished, Pool, Task
+from .serving import Ending, Task
+from .workers import Finished, Pool
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def run_rechecks(
         )
         for _, s in judged
     ]
-    with Pool(jobs, ["predprey_sym.audit.rejudging"]) as pool:
+    with Pool(jobs, seconds, fresh=True) as pool:
         complaints = {judged[end.index][0]: _complaint(end, seconds) for end in pool.run(tasks)}
     faults = (
         (r, complaints.get(i) or r.fault) for i, r in enumerate(results) if r.saved or r.fault

@@ -6,55 +6,28 @@ task. So each worker is a plain child interpreter, and tasks and results cross i
 
 from __future__ import annotations
 
-import faulthandler
-import gc
+import atexit
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
 import time
-import traceback
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from enum import Enum, auto
-from importlib import import_module
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import IO, Any, Self
+from typing import Any, Self
 
-from ..errors import InputError, OutOfReach
+from ..algebra.effort import DEFAULT_SECONDS, patience_for
+from . import serving
+from .serving import OUT_OF_TIME, Ending, News, Task, messages
 
-MOST_MEMORY = 3 * 2**30
-
-
-class Ending(Enum):
-    DONE = auto()
-    TIMEOUT = auto()
-    DIED = auto()
-    BAD_INPUT = auto()
-    OUT_OF_REACH = auto()
-    FAULT = auto()
-
-
-class _News(Enum):
-    """What a worker reports of a task before it ends."""
-
-    STARTED = auto()
-    VALUE = auto()
-
-
-@dataclass(frozen=True)
-class Task:
-    """`function` is "module:name". Tasks of one `group` go to one worker where they can, to share its caches."""
-
-    function: str
-    args: tuple[Any, ...]
-    seconds: float
-    group: Hashable = None
+# A worker that no pool has wanted for so many seconds gives its memory back.
+_LONGEST_REST = 300.0
+_MOST_JOBS = 8
 
 
 @dataclass(frozen=True)
@@ -67,20 +40,13 @@ class Finished:
     detail: str = ""
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _messages(stream: IO[bytes]) -> Iterator[Any]:
-    with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
-        while True:
-            yield pickle.load(stream)
+def _usual_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_JOBS)
 
 
 class _Worker:
-    def __init__(
-        self, preload: Sequence[str], inbox: SimpleQueue[tuple[_Worker, Ending | _News, Any]]
-    ) -> None:
+    def __init__(self, patience: float, preload: Sequence[str] = ()) -> None:
         single = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         path = [
             str(Path(__file__).parents[2]),
@@ -88,29 +54,34 @@ class _Worker:
         ]
         environment = os.environ | single | {"PYTHONHASHSEED": "0"}
         # -P keeps the user's folder, where a file may be named like a module, off the path.
-        code = f"import sys; sys.path += {path!r}; import {__name__} as w; w.serve(sys.argv[1:])"
+        code = f"import sys; sys.path += {path!r}; import {serving.__name__} as w; w.serve({patience}, sys.argv[1:])"
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", code, *preload],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment,
         )  # fmt: skip
+        self.patience = patience
         self.index: int | None = None
-        self.group: Hashable = object()
         self.values: list[Any] = []
         self.deadline = float("inf")
-        self.listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
+        # The groups that it has worked on, the latest last.
+        self.groups: dict[Hashable, None] = {}
+        self.inbox: SimpleQueue[tuple[_Worker, Ending | News, Any]] = SimpleQueue()
+        self.listener = threading.Thread(target=self._listen, daemon=True)
         self.listener.start()
 
-    def _listen(self, inbox: SimpleQueue[tuple[_Worker, Ending | _News, Any]]) -> None:
+    def _listen(self) -> None:
         assert self.process.stdout
-        for kind, content in _messages(self.process.stdout):
-            inbox.put((self, kind, content))
-        inbox.put((self, Ending.DIED, ""))
+        for kind, content in messages(self.process.stdout):
+            self.inbox.put((self, kind, content))
+        self.inbox.put((self, Ending.DIED, ""))
 
     def assign(self, index: int, task: Task) -> None:
         assert self.process.stdin
-        self.index, self.group, self.values = index, task.group, []
+        self.index, self.values = index, []
+        self.groups.pop(task.group, None)
+        self.groups[task.group] = None
         with suppress(OSError):
-            self.process.stdin.write(pickle.dumps((task.function, task.args, task.seconds)))
+            self.process.stdin.write(pickle.dumps(pickle.dumps(task)))
             self.process.stdin.flush()
 
     def stop(self) -> None:
@@ -122,29 +93,98 @@ class _Worker:
                 assert pipe
                 pipe.close()
 
+    @property
+    def ran_out_of_time(self) -> bool:
+        return OUT_OF_TIME is not None and self.process.returncode == -OUT_OF_TIME
+
+
+def _stop_all(workers: Sequence[_Worker]) -> None:
+    for worker in workers:
+        worker.process.kill()
+    for worker in workers:
+        worker.stop()
+
+
+class _Resting:
+    """Workers between pools. They keep their imports and caches, so that a second call is quick."""
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self.workers: list[_Worker] = []
+        self._lock = threading.Lock()
+        self._timer: threading.Timer | None = None
+
+    def take(self, patience: float, unused: bool) -> _Worker | None:
+        with self._lock:
+            for worker in reversed(self.workers):
+                suits = worker.patience == patience and not (unused and worker.groups)
+                if suits and worker.process.poll() is None:
+                    self.workers.remove(worker)
+                    return worker
+        return None
+
+    def add(self, workers: Sequence[_Worker]) -> None:
+        with self._lock:
+            every = [*self.workers, *reversed(workers)]
+            spare, self.workers = every[:-_MOST_JOBS], every[-_MOST_JOBS:]
+            if self._timer:
+                self._timer.cancel()
+            self._timer = threading.Timer(_LONGEST_REST, self.dismiss)
+            self._timer.daemon = True
+            self._timer.start()
+        _stop_all(spare)
+
+    def dismiss(self) -> None:
+        with self._lock:
+            workers, self.workers = self.workers, []
+        _stop_all(workers)
+
+
+_RESTING = _Resting()
+atexit.register(_RESTING.dismiss)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_RESTING.forget)
+
+
+def start_early(jobs: int | None, seconds: float, preload: Sequence[str]) -> None:
+    """Have workers do their imports, on the cores that are free while this process reads its input."""
+    wanted = max(1, min(jobs or _MOST_JOBS, _usual_jobs() - 1)) - len(_RESTING.workers)
+    _RESTING.add([_Worker(patience_for(seconds), preload) for _ in range(wanted)])
+
 
 class Pool:
-    def __init__(self, jobs: int | None, preload: Sequence[str] = ()) -> None:
-        self.jobs, self.preload = jobs or min(usable_cores(), 8), preload
-        self._inbox: SimpleQueue[tuple[_Worker, Ending | _News, Any]] = SimpleQueue()
+    """`seconds`, the user's limit, sets that of the solver. A `fresh` pool shares no cached answer with another."""
+
+    def __init__(
+        self, jobs: int | None, seconds: float = DEFAULT_SECONDS, fresh: bool = False
+    ) -> None:
+        self.jobs, self.patience, self.fresh = jobs or _usual_jobs(), patience_for(seconds), fresh
+        self._inbox: SimpleQueue[tuple[_Worker, Ending | News, Any]] = SimpleQueue()
         self._workers: list[_Worker] = []
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        for worker in self._workers:
-            worker.process.kill()
-        while self._workers:
-            self._workers.pop().stop()
+    def __exit__(self, failure: object, *_: object) -> None:
+        workers, self._workers = self._workers, []
+        kept = [w for w in workers if w.index is None and not (self.fresh or failure)]
+        _stop_all([w for w in workers if w not in kept])
+        _RESTING.add(kept)
+
+    def _hire(self) -> None:
+        worker = _RESTING.take(self.patience, self.fresh) or _Worker(self.patience)
+        worker.inbox = self._inbox
+        self._workers.append(worker)
+        if not worker.listener.is_alive():
+            # It died before it had this inbox.
+            self._inbox.put((worker, Ending.DIED, ""))
 
     def _next_for(self, worker: _Worker, waiting: dict[Hashable, deque[int]]) -> int:
-        taken = {other.group for other in self._workers}
-        group = (
-            worker.group
-            if worker.group in waiting
-            else max(waiting, key=lambda g: (g not in taken, len(waiting[g])))
-        )
+        own = [group for group in worker.groups if group in waiting]
+        taken = {group for other in self._workers for group in other.groups}
+        group = own[-1] if own else max(waiting, key=lambda g: (g not in taken, len(waiting[g])))
         index = waiting[group].popleft()
         if not waiting[group]:
             del waiting[group]
@@ -157,7 +197,7 @@ class Pool:
             waiting.setdefault(task.group, deque()).append(index)
         for left in range(len(tasks), 0, -1):
             while len(self._workers) < min(self.jobs, left):
-                self._workers.append(_Worker(self.preload, self._inbox))
+                self._hire()
             for worker in self._workers:
                 if worker.index is None and waiting:
                     index = self._next_for(worker, waiting)
@@ -181,74 +221,13 @@ class Pool:
             if kind in (Ending.TIMEOUT, Ending.DIED):
                 self._workers.remove(worker)
                 worker.stop()
+                kind = Ending.TIMEOUT if worker.ran_out_of_time else kind
             if index is None:
                 continue
-            if kind is _News.STARTED:
-                worker.deadline = time.monotonic() + tasks[index].seconds
-            elif kind is _News.VALUE:
+            if kind is News.STARTED:
+                worker.deadline = time.monotonic() + tasks[index].backstop
+            elif kind is News.VALUE:
                 worker.values.append(content)
             else:
                 worker.index, worker.deadline = None, float("inf")
                 return Finished(index, worker.values, kind, content)
-
-
-def _limit_memory() -> None:
-    if sys.platform == "linux":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
-        if soft == resource.RLIM_INFINITY or soft > MOST_MEMORY:
-            resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, hard))
-
-
-def _performed(function: str, args: tuple[Any, ...]) -> Iterator[tuple[Ending | _News, Any]]:
-    module, _, name = function.partition(":")
-    try:
-        result = getattr(import_module(module), name)(*args)
-        for value in result if isinstance(result, Iterator) else [result]:
-            yield _News.VALUE, value
-    except (InputError, OutOfReach) as error:
-        yield Ending.BAD_INPUT if isinstance(error, InputError) else Ending.OUT_OF_REACH, str(error)
-    except (MemoryError, RecursionError):
-        yield Ending.DIED, ""
-    except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        yield (
-            Ending.FAULT,
-            f"{type(error).__name__} in {os.path.basename(place.filename)}:{place.lineno}: {error}",
-        )
-    else:
-        yield Ending.DONE, ""
-
-
-def serve(preload: Sequence[str]) -> None:
-    """The worker's side. It ends when its parent does, however that happens."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    results = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    sys.set_int_max_str_digits(0)
-    sys.setrecursionlimit(5000)
-    _limit_memory()
-    queue: SimpleQueue[Any] = SimpleQueue()
-
-    def listen() -> None:
-        for message in _messages(sys.stdin.buffer):
-            queue.put(message)
-        os._exit(0)
-
-    # Modules and caches keep most objects alive, so frequent collections would only rescan them.
-    gc.set_threshold(1_000_000)
-    for module in preload:
-        import_module(module)
-    gc.freeze()
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        function, args, seconds = queue.get()
-        # This watchdog runs even while C code holds the interpreter lock.
-        faulthandler.dump_traceback_later(min(seconds, 1e6) + 10, exit=True)
-        results.write(pickle.dumps((_News.STARTED, None)))
-        results.flush()
-        for message in _performed(function, args):
-            results.write(pickle.dumps(message))
-            results.flush()
-        faulthandler.cancel_dump_traceback_later()
