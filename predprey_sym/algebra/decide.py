@@ -188,20 +188,7 @@ class _Search:
         return answer
 
     def sample(self, formula: Formula, points: int, slices: int) -> Answer:
-        found: Iterator[Point] = iter(())
-        if not formula.equations:
-            found = sampling.random_points(formula, points, self.seed)
-        slow = any(isinstance(var, Extension) for var in formula.vars)
-        slices = min(slices, 1) if len(formula.free) == 1 else slices // (5 if slow else 1)
-        found = chain(found, sampling.sliced_points(formula, slices, self.seed))
-        if formula.equations and not slow and self.tidy:
-            found = iter(
-                sorted(islice(found, 6), key=lambda p: sum(map(numbers.height, p.values())))
-            )
-        point = next(found, None)
-        if point is None:
-            return _OPEN
-        return Answer(sampling.simplified_point(formula, point) if self.tidy else point)
+        return _sampled(formula, points, slices, self.seed, self.tidy)
 
     def checked(self, formula: Formula, answer: Answer) -> Answer:
         if answer.point is None:
@@ -301,6 +288,22 @@ class _Search:
         return _OPEN
 
 
+@lru_cache(maxsize=2000)
+def _sampled(formula: Formula, points: int, slices: int, seed: int, tidy: bool) -> Answer:
+    found: Iterator[Point] = iter(())
+    if not formula.equations:
+        found = sampling.random_points(formula, points, seed)
+    slow = any(isinstance(var, Extension) for var in formula.vars)
+    slices = min(slices, 1) if len(formula.free) == 1 else slices // (5 if slow else 1)
+    found = chain(found, sampling.sliced_points(formula, slices, seed))
+    if formula.equations and not slow and tidy:
+        found = iter(sorted(islice(found, 6), key=lambda p: sum(map(numbers.height, p.values()))))
+    point = next(found, None)
+    if point is None:
+        return _OPEN
+    return Answer(sampling.simplified_point(formula, point) if tidy else point)
+
+
 def _through_small_part(formula: Formula, effort: int, seed: int) -> Answer:
     """Solve the short clauses, and only evaluate the long ones: substituting into those is slow."""
     if not formula.equations or extensions_of(formula.vars):
@@ -351,6 +354,7 @@ def _among_finitely_many(formula: Formula) -> Answer:
     return _IMPOSSIBLE if all(truth is False for truth, _ in truths) else _OPEN
 
 
+@lru_cache(maxsize=200)
 def _reduces_to_false(formula: Formula) -> bool:
     """Whether some equation forces a polynomial to vanish that the formula needs non-zero."""
     needed = [

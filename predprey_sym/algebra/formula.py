@@ -59,7 +59,7 @@ class Formula:
     def free(self) -> tuple[Var, ...]:
         return tuple(sorted(frozenset().union(*(var.free for var in self.vars))))
 
-    @property
+    @cached_property
     def size(self) -> int:
         return sum(len(factor) for a in self.atoms() for factor in a.factors)
 

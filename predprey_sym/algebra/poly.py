@@ -66,6 +66,8 @@ def _embedding(own: tuple[Var, ...], wider: tuple[Var, ...]) -> tuple[Any, dict[
 class Poly:
     """An immutable polynomial. `vars` holds, sorted, exactly the variables that occur."""
 
+    _hash: int | None = None
+
     def __init__(self, variables: tuple[Var, ...], raw: Any, all_occur: bool = False) -> None:
         if variables and (raw.is_zero() or not (all_occur or all(raw.degrees()))):
             used = [i for i, degree in enumerate(raw.degrees()) if degree > 0]
@@ -93,6 +95,8 @@ class Poly:
     def lifted(self, variables: tuple[Var, ...]) -> Any:
         if variables == self.vars:
             return self.raw
+        if not self.vars:
+            return _context(len(variables)).constant(self.leading)
         return self.raw.project_to_context(*_embedding(self.vars, variables))
 
     def _with(self, other: Poly) -> tuple[tuple[Var, ...], Any, Any]:
@@ -110,6 +114,8 @@ class Poly:
         return Poly(variables, a - b)
 
     def __mul__(self, other: Poly) -> Poly:
+        if self is _ONE or other is _ONE:
+            return other if self is _ONE else self
         if not other.vars:
             return self.scaled(other.leading)
         if not self.vars:
@@ -140,11 +146,10 @@ class Poly:
         return isinstance(other, Poly) and self.vars == other.vars and self.raw == other.raw
 
     def __hash__(self) -> int:
+        if self._hash is None:
+            raw = self.raw
+            self._hash = hash((self.vars, str(raw) if len(raw) < 40 else (len(raw), self.degrees)))
         return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        return hash((self.vars, str(self.raw) if len(self) < 40 else (len(self), self.degrees)))
 
     def __repr__(self) -> str:
         terms = (
@@ -156,7 +161,7 @@ class Poly:
     def scaled(self, factor: Any) -> Poly:
         return self if factor == 1 else Poly(self.vars, self.raw * factor, all_occur=True)
 
-    @property
+    @cached_property
     def leading(self) -> Any:
         """The leading coefficient; the value, if this is a number."""
         return fmpq(0) if self.raw.is_zero() else self.raw.leading_coefficient()
@@ -187,12 +192,18 @@ class Poly:
         """The coefficients as a polynomial in `var`, constant term first."""
         if var not in self.vars:
             return [self]
-        place, rest, found = self.vars.index(var), self.raw, []
-        generator = _context(len(self.vars)).gen(place)
-        for _ in range(self.degrees[place] + 1):
-            rest, constant = divmod(rest, generator)
-            found.append(Poly(self.vars, constant))
-        return found
+        if var not in self._coefficients:
+            place, rest, found = self.vars.index(var), self.raw, []
+            generator = _context(len(self.vars)).gen(place)
+            for _ in range(self.degrees[place] + 1):
+                rest, constant = divmod(rest, generator)
+                found.append(Poly(self.vars, constant))
+            self._coefficients[var] = found
+        return list(self._coefficients[var])
+
+    @cached_property
+    def _coefficients(self) -> dict[Var, list[Poly]]:
+        return {}
 
     def collect(self, variables: Iterable[Var]) -> dict[tuple[int, ...], Poly]:
         """The non-zero coefficient of each monomial in `variables`, keyed by its exponents."""
@@ -285,33 +296,26 @@ Scalar: TypeAlias = "Rat | int"
 class Rat:
     """An immutable rational function in lowest terms, with a monic denominator."""
 
-    __slots__ = ("den", "num")
+    __slots__ = ("_hash", "den", "num", "size")
 
-    def __init__(self, num: Poly, den: Poly = _ONE) -> None:
-        if den is _ONE:
-            self.num, self.den = num, den
-            return
-        if not den:
-            raise ZeroDivisionError
-        if not num:
-            den = _ONE
-        elif den.vars and num.vars:
-            variables, a, b = num._with(den)
-            common = a.gcd(b)
-            if not common.is_one():
-                num, den = Poly(variables, a / common), Poly(variables, b / common)
+    def __init__(self, num: Poly, den: Poly = _ONE, *, coprime: bool = False) -> None:
         if den is not _ONE:
+            if not den:
+                raise ZeroDivisionError
+            if not num:
+                den = _ONE
+            elif not coprime:
+                num, den, _ = _without_common_factor(num, den)
             scale = 1 / den.leading
             num, den = num.scaled(scale), den.scaled(scale) if den.vars else _ONE
-        self.num, self.den = num, den
+        self.num, self.den, self.size = num, den, len(num.raw) + len(den.raw) - 1
+        self._hash: int | None = None
 
     def __add__(self, other: Scalar) -> Rat:
         other = rat(other)
-        if not self or not other:
+        if not self.size or not other.size:
             return self or other
-        if self.den == other.den:
-            return Rat(self.num + other.num, self.den)
-        return Rat(self.num * other.den + other.num * self.den, self.den * other.den)
+        return (_remembered_sum if self.size + other.size < _REMEMBERED else _sum)(self, other)
 
     def __sub__(self, other: Scalar) -> Rat:
         return self + -rat(other)
@@ -321,18 +325,14 @@ class Rat:
 
     def __mul__(self, other: Scalar) -> Rat:
         other = rat(other)
-        if not self or not other:
+        if not self.size or not other.size:
             return NIL
-        if other.den is _ONE and not other.num.vars:
-            # A number cancels nothing.
-            scaled = object.__new__(Rat)
-            scaled.num, scaled.den = self.num * other.num, self.den
-            return scaled
-        return Rat(self.num * other.num, self.den * other.den)
+        is_small = self.size * other.size < _REMEMBERED
+        return (_remembered_product if is_small else _product)(self, other)
 
     def __truediv__(self, other: Scalar) -> Rat:
         other = rat(other)
-        return Rat(self.num * other.den, self.den * other.num)
+        return self * (_remembered_inverse if other.size < _REMEMBERED else _inverse)(other)
 
     def __rtruediv__(self, other: int) -> Rat:
         return rat(other) / self
@@ -340,22 +340,23 @@ class Rat:
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> Rat:
-        negated = object.__new__(Rat)
-        negated.num, negated.den = -self.num, self.den
-        return negated
+        return self * _MINUS_ONE
 
     def __pow__(self, exponent: int) -> Rat:
         num, den = (self.num, self.den) if exponent >= 0 else (self.den, self.num)
-        return self if exponent == 1 else Rat(num ** abs(exponent), den ** abs(exponent))
+        power = abs(exponent)
+        return self if exponent == 1 else Rat(num**power, den**power, coprime=True)
 
     def __bool__(self) -> bool:
-        return bool(self.num)
+        return self.size > 0
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rat) and self.num == other.num and self.den == other.den
 
     def __hash__(self) -> int:
-        return hash((self.num._hash, self.den._hash))
+        if self._hash is None:
+            self._hash = hash((self.num, self.den))
+        return self._hash
 
     def __repr__(self) -> str:
         return f"({self.num})/({self.den})" if self.den.vars else repr(self.num)
@@ -369,10 +370,6 @@ class Rat:
         return self.num.free | self.den.free
 
     @property
-    def size(self) -> int:
-        return len(self.num) + len(self.den) - 1
-
-    @property
     def number(self) -> Any:
         """The value as FLINT's rational, or None if a variable occurs."""
         return None if self.num.vars or self.den.vars else self.num.leading
@@ -383,17 +380,63 @@ class Rat:
         return sign_product(self.num.signs, self.den.signs & NONZERO)
 
 
+def _without_common_factor(first: Poly, second: Poly) -> tuple[Poly, Poly, Poly]:
+    """Each over their greatest common divisor, and that divisor."""
+    if not {*first.vars}.isdisjoint(second.vars):
+        variables, a, b = first._with(second)
+        if not (common := a.gcd(b)).is_one():
+            return Poly(variables, a / common), Poly(variables, b / common), Poly(variables, common)
+    return first, second, _ONE
+
+
+# Henrici's rules, which cancel before they multiply (Knuth, TAOCP 4.5.1).
+def _sum(x: Rat, y: Rat) -> Rat:
+    if x.den == y.den:
+        return Rat(x.num + y.num, x.den)
+    left, right, common = _without_common_factor(x.den, y.den)
+    num, common, _ = _without_common_factor(x.num * right + y.num * left, common)
+    return Rat(num, left * right * common, coprime=True)
+
+
+def _product(x: Rat, y: Rat) -> Rat:
+    (a, d, _), (c, b, _) = (
+        _without_common_factor(x.num, y.den),
+        _without_common_factor(y.num, x.den),
+    )
+    return Rat(a * c, b * d, coprime=True)
+
+
+def _inverse(x: Rat) -> Rat:
+    return Rat(x.den, x.num, coprime=True)
+
+
+# Nine in ten operations repeat an earlier one. Those with more terms are not worth their memory.
+_REMEMBERED = 200
+_remembered_sum, _remembered_product, _remembered_inverse = (
+    lru_cache(maxsize=20_000)(_sum),
+    lru_cache(maxsize=20_000)(_product),
+    lru_cache(maxsize=5_000)(_inverse),
+)
+
+
+@lru_cache(maxsize=2000, typed=True)
+def _simple(value: Var | int) -> Rat:
+    return Rat(Poly.variable(value) if isinstance(value, Var) else Poly.number(value))
+
+
 def rat(value: Rat | Poly | Var | Fraction | int | Any) -> Rat:
     if isinstance(value, Rat):
         return value
-    if isinstance(value, Var):
-        return Rat(Poly.variable(value))
+    if isinstance(value, (Var, int)):
+        return _simple(value)
+    if isinstance(value, Poly):
+        return Rat(value)
     if isinstance(value, Fraction):
         value = fmpq(value.numerator, value.denominator)
-    return Rat(value if isinstance(value, Poly) else Poly.number(value))
+    return Rat(Poly.number(value))
 
 
-NIL, UNIT = rat(0), rat(1)
+NIL, UNIT, _MINUS_ONE = rat(0), rat(1), rat(-1)
 
 
 def total(terms: Iterable[Rat]) -> Rat:

@@ -117,15 +117,14 @@ def _extent(
     where = (
         "wherever its hypothesis holds" if hypothesis.op != "bool" else "for all admissible values"
     )
+    system = witness.case.system
+    free = system.parameters or system.bindings or witness.case.implication.uses_states
+    if not free and not witness.case.lowered.counter.surely.free:
+        return "always", None, "It fails at the given values."
     if (
         claim.statement.op != "iff"
         and quick_verdict(claim, under(hypothesis, Node("not", (conclusion,)))) == PROVED
     ):
-        free = (
-            witness.case.system.parameters
-            or witness.case.system.bindings
-            or witness.case.implication.uses_states
-        )
         return "always", None, f"It fails {where}." if free else "It fails at the given values."
     if (
         not witness.case.lowered.counter.surely.free
