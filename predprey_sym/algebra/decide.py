@@ -44,11 +44,11 @@ __all__ = ["BRIEF", "FULL", "GLANCE", "Answer", "implies", "impossible", "solve"
 # For one question: z3's limit on work, processor seconds as a backstop (it does not count all its work), and its seed.
 _Z3_ROUNDS = {
     GLANCE: (),
-    BRIEF: ((150_000, 1.5, 0),),
+    BRIEF: ((150_000, 0.5, 0),),
     FULL: ((150_000, 1.5, 0), (600_000, 1.5, 1), (600_000, 1.5, 2), (20_000_000, 8.0, 0)),
 }
 # The same two limits, for all the questions of one search that z3 gives up on.
-_Z3_IN_VAIN = {GLANCE: (0, 0.0), BRIEF: (6_000_000, 2.5), FULL: (80_000_000, 20.0)}
+_Z3_IN_VAIN = {GLANCE: (0, 0.0), BRIEF: (3_000_000, 1.5), FULL: (80_000_000, 20.0)}
 _MOST_CASES = 32
 _MOST_TERMS = {GLANCE: 20_000, BRIEF: 200_000, FULL: 5_000_000}
 _LARGE, _SMALL = 300, 40

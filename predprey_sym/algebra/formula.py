@@ -250,6 +250,17 @@ def _vanishes(poly: Poly) -> bool:
     return any(not f.free and numbers.sign(Rat(f)) == ZERO for f in _sign_factors(poly)[1])
 
 
+def _signs_of_terms(poly: Poly) -> int:
+    """As `Poly.signs`, with irrational constants such as sqrt(2) - 1 taken into the coefficients."""
+    moving = tuple(var for var in poly.vars if var.free)
+    if poly.signs != ANY or moving == poly.vars:
+        return poly.signs
+    signs = {powers: numbers.sign(Rat(c)) for powers, c in poly.collect(moving).items()}
+    if not {*signs.values()} <= {POS, NEG}:
+        return ANY
+    return Poly.from_terms(moving, {m: 1 if s == POS else -1 for m, s in signs.items()}).signs
+
+
 @lru_cache(maxsize=50_000)
 def _sign_factors(poly: Poly) -> tuple[bool, tuple[Poly, ...], tuple[Poly, ...]]:
     """Whether to flip the sign, the factors that can change it, and those that can only vanish."""
@@ -258,7 +269,7 @@ def _sign_factors(poly: Poly) -> tuple[bool, tuple[Poly, ...], tuple[Poly, ...]]
     content, factors = poly.factors()
     negative, changing, touching = sign_of(content) == NEG, [], []
     for factor, multiplicity in factors:
-        signs = factor.signs if factor.free else numbers.sign(Rat(factor))
+        signs = _signs_of_terms(factor) if factor.free else numbers.sign(Rat(factor))
         if signs in (POS, NEG):
             negative ^= signs == NEG and multiplicity % 2 == 1
         elif factor.free and (signs == NONNEG or multiplicity % 2 == 0):

@@ -153,10 +153,10 @@ class Model(Typeset):
 
     def equilibria(self) -> list[Equilibrium]:
         """Every equilibrium in the domain. This runs in the calling process, with no time limit."""
-        from ..derive.survey import survey
+        from ..derive.survey import locations
 
         spec = self._document.spec
-        return Equilibria(Equilibrium(entry, spec, self._symbols) for entry in survey(spec))
+        return Equilibria(Equilibrium(found, spec, self._symbols) for found in locations(spec))
 
     def _sweeps(self, vary: Mapping[Any, tuple[Any, Any]] | None) -> list[Sweep]:
         reader = ClaimFile("model", {})

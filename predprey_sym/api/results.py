@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 
 from ..audit.results import Checked, Outcome
-from ..derive.records import Derivation, Entry
+from ..derive.records import Derivation, Entry, Location
 from ..language.kinds import ODE
 from ..language.records import Spec
 from ..language.remarks import Certificate
@@ -158,18 +158,28 @@ class Equilibrium(Typeset):
     A coordinate with no closed form is a symbol such as `E2.x`, which `defined_by` sets to zero.
     """
 
-    def __init__(
-        self, entry: Entry, spec: Spec, symbols: Mapping[str, Any], finished: bool = False
-    ) -> None:
-        self._entry, self._spec, self._symbols = entry, spec, symbols
-        self._stages: Iterator[Entry] | None = iter(()) if finished else None
-        self.name = entry.name
+    def __init__(self, found: Entry | Location, spec: Spec, symbols: Mapping[str, Any]) -> None:
+        self._found, self._spec, self._symbols = found, spec, symbols
+        self.name = found.name
 
-    def _until(self, field: str | None) -> Entry:
+    @cached_property
+    def _entry(self) -> Entry:
+        from ..derive.survey import survey
+
+        if isinstance(self._found, Entry):
+            return self._found
+        return next(entry for entry in survey(self._spec) if entry.name == self.name)
+
+    @cached_property
+    def _stages(self) -> Iterator[Entry]:
+        """An entry from an analysis is finished."""
         from ..derive import details, kinds
 
         stages = details.details if self._spec.kind == ODE else kinds.details
-        self._stages = self._stages or stages(self._spec, self._entry, False)
+        is_finished = isinstance(self._found, Entry)
+        return iter(()) if is_finished else stages(self._spec, self._entry, False)
+
+    def _until(self, field: str | None) -> Entry:
         while (field is None or getattr(self._entry, field) is None) and (
             later := next(self._stages, None)
         ):
@@ -179,7 +189,7 @@ class Equilibrium(Typeset):
     @cached_property
     def _known(self) -> dict[str, Any]:
         """The user's symbols, and each coordinate for which there is a formula or a number."""
-        entry, keys = self._entry, [f"{self.name}.{x}" for x in self._spec.states]
+        entry, keys = self._found, [f"{self.name}.{x}" for x in self._spec.states]
         if entry.numbers and entry.defined_by:
             return {
                 **self._symbols,
@@ -205,7 +215,7 @@ class Equilibrium(Typeset):
 
     @property
     def defined_by(self) -> list[Any]:
-        return [to_sympy(node, self._symbols) for node in self._entry.defined_by]
+        return [to_sympy(node, self._symbols) for node in self._found.defined_by]
 
     @property
     def exists(self) -> Any:
@@ -226,8 +236,8 @@ class Equilibrium(Typeset):
 
     @property
     def eigenvalues(self) -> list[Any] | None:
-        if self._entry.numbers:
-            return [_number(root).evalf(10) for root in self._entry.numbers.eigenvalues] or None
+        if self._found.numbers:
+            return [_number(root).evalf(10) for root in self._found.numbers.eigenvalues] or None
         roots: list[Any] | None = self._sympy(self._until("eigenvalues").eigenvalues)
         return roots
 
@@ -262,8 +272,7 @@ class Analysis(Typeset):
     def __init__(self, derivation: Derivation, steps: bool, symbols: Mapping[str, Any]) -> None:
         self._derivation, self._steps = derivation, steps
         self.equilibria = Equilibria(
-            Equilibrium(e, derivation.document.spec, symbols, finished=True)
-            for e in derivation.listed
+            Equilibrium(e, derivation.document.spec, symbols) for e in derivation.listed
         )
 
     def to_dict(self) -> dict[str, Any]:

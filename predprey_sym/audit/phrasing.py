@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 
 from ..algebra import extensions, numbers
 from ..algebra.circular import Circular
@@ -66,6 +67,7 @@ def constant_node(value: Rat, digits: int = 12) -> tuple[Node, bool]:
     return decimal(numbers.significant(value, digits), digits), False
 
 
+@lru_cache(maxsize=1000)
 def variable_node(var: Var) -> Node:
     head, dot, state = var.name.partition(".")
     if dot:
@@ -379,6 +381,7 @@ def bulk(value: Rat) -> int:
     )
 
 
+@lru_cache(maxsize=5000)
 def _customary(factor: Poly) -> tuple[bool, bool]:
     """Parameters stand before states, and rates before capitals."""
     plain = all(var == var.name and "." not in var and "(" not in var for var in factor.free)

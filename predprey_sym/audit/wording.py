@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import lru_cache
+from math import inf
 
 from ..algebra import numbers
 from ..algebra.complexes import Complex
@@ -96,7 +97,9 @@ def by_rest_equations(value: Rat, case: Case) -> Rat:
     return value
 
 
-def shortest_form(value: Complex, case: Case, bare_coordinate: bool = False) -> Node:
+def shortest_form(
+    value: Complex, case: Case, bare_coordinate: bool = False, most_terms: float = inf
+) -> Node:
     """One of several ways to write a value that agree wherever the equilibria exist."""
     forms: dict[Complex, bool] = {}
     for change in (explicit, lambda part, _: part, by_rest_equations):
@@ -115,7 +118,7 @@ def shortest_form(value: Complex, case: Case, bare_coordinate: bool = False) -> 
         # Parameters alone tell a reader more than coordinates do, even at some length.
         allowance = 3 if written_out and all(site.explicit for site in case.sites.values()) else 1
         with suppress(OutOfReach):
-            if bulk(form.re) <= 2 * allowance * least + 4 * allowance:
+            if bulk(form.re) <= min(most_terms, 2 * allowance * least + 4 * allowance):
                 node = phrasing_of(case, written_out).complex(form)
                 options.append((node.size / allowance, node))
     if not options:

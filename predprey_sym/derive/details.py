@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 
 from ..algebra.complexes import Complex
 from ..algebra.decide import GLANCE, impossible
@@ -42,6 +43,8 @@ from .vouching import about, if_equal, proof_of
 _LONGEST_CONDITION = 3000
 _LONGEST_VALUE = 150
 _READABLE = 70
+# With more terms under its root, an eigenvalue would be too long to print.
+_UNDER_ROOT = 14
 
 
 def is_special(entry: Entry) -> bool:
@@ -49,10 +52,10 @@ def is_special(entry: Entry) -> bool:
     return entry.exists is not None and any(part.text == "==" for part in entry.exists.conjuncts)
 
 
-def _short(value: Rat, case: Case) -> Node:
+def _short(value: Rat, case: Case, most_terms: float = inf) -> Node:
     if value.size > _LONGEST_VALUE:
         raise OutOfReach("too long to print")
-    return shortest_form(Complex(value), case, bare_coordinate=True)
+    return shortest_form(Complex(value), case, bare_coordinate=True, most_terms=most_terms)
 
 
 def _eigenvalues(spectrum: Spectrum, case: Case) -> Node | None:
@@ -64,10 +67,11 @@ def _eigenvalues(spectrum: Spectrum, case: Case) -> Node | None:
             size = quotient([Node("imag", text="1"), call("sqrt", _short(factor.a[2], case))])
             roots += [size, negated(size)]
         elif factor.degree == 2:
-            trace, gap = (
-                _short(-factor.a[1], case),
-                call("sqrt", _short(factor.a[1] ** 2 - 4 * factor.a[2], case)),
-            )
+            try:
+                gap = call("sqrt", _short(factor.a[1] ** 2 - 4 * factor.a[2], case, _UNDER_ROOT))
+            except OutOfReach:
+                return None
+            trace = _short(-factor.a[1], case)
             roots += [quotient([added([trace, part])], [number(2)]) for part in (gap, negated(gap))]
         else:
             return None

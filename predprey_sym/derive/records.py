@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..errors import InputError, suggestion
 from ..language.records import Assignments, Document, Spec
@@ -59,6 +60,16 @@ class Numbers:
     kind: Kind
     # The coordinates, to more digits than a float holds.
     precise: tuple[Node, ...]
+
+
+class Location(NamedTuple):
+    """The fields of an `Entry` that say where it is."""
+
+    name: str
+    coordinates: tuple[Node, ...]
+    defined_by: tuple[Node, ...]
+    family: bool
+    numbers: Numbers | None
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from ..language.remarks import Remark, say
 from ..language.syntax import Node, call, compare, conjunction, coordinate, name, number
 from ..search.rest_points import branch_points
 from .numerical import is_true, numbers_at, site_at
-from .records import Entry
+from .records import Entry, Location
 from .vouching import about, proof_of
 
 # Past this many terms, the equations that a polynomial came from say more than it does.
@@ -120,7 +120,7 @@ def _with_numbers(site: Site) -> Iterator[_Part]:
     found = {
         tuple(value_at(b.value(c), p) for c in site.coordinates): (b, p)
         for b in site.branches
-        for p in branch_points(b)[0]
+        for p in branch_points(b, counting=False)[0]
     }
     for point in sorted(found, key=lambda p: list(map(numbers.approximate, p))):
         branch, values = found[point]
@@ -254,11 +254,19 @@ def _is_family(branch: Branch) -> bool:
     return solve(branch.condition & any_of(map(nonzero, minors)), BRIEF).point is not None
 
 
-def _entry(part: _Part, label: str) -> Entry:
+@dataclass(frozen=True)
+class _Located:
+    """`part` is as far solved as `location` shows it."""
+
+    part: _Part
+    location: Location
+    phrasing: Phrasing
+
+
+def _solved_for(part: _Part, label: str) -> _Located:
     site, branch, system = part.site, part.branch, part.site.system
     family = bool(branch and _is_family(branch))
-    sample = solve(part.condition, GLANCE).point
-    phrasing = Phrasing(sample=sample)
+    phrasing = Phrasing(sample=solve(part.condition, GLANCE).point)
     if branch and not set(branch.unknowns) <= {*site.unknowns} and part.root is None:
         branch = None
     if branch and part.root is None and sum(map(len, branch.equations)) > _LONGEST_POLYNOMIAL:
@@ -282,36 +290,62 @@ def _entry(part: _Part, label: str) -> Entry:
         other = _in_other_coordinates(part, var) if nodes[place].size > _LONGEST_RADICAL else None
         if other and not any(var in v.free for v in values):
             nodes[place] = min(nodes[place], phrasing.value(other), key=lambda node: node.size)
-    coordinates = tuple(_renamed(node, label) for node in nodes)
+    location = Location(
+        label,
+        tuple(_renamed(node, label) for node in nodes),
+        tuple(_renamed(_polynomial(p, branch, phrasing), label) for p in equations),
+        family,
+        numbers_at(site_at(system, part.point)) if part.point else None,
+    )
+    return _Located(part, location, phrasing)
+
+
+def _unsolved(part: _Part, label: str) -> _Located:
+    return _solved_for(replace(part, branch=None, root=None), label)
+
+
+def _located(part: _Part, label: str) -> _Located:
+    try:
+        return _solved_for(part, label)
+    except OutOfReach:
+        return _unsolved(part, label)
+
+
+def _entry(located: _Located) -> Entry:
+    try:
+        return _described(located)
+    except OutOfReach:
+        return _described(_unsolved(located.part, located.location.name))
+
+
+def _described(located: _Located) -> Entry:
+    part, place, phrasing = located.part, located.location, located.phrasing
     face = [
         compare(name(x.name), ">" if c else "==", number(0))
-        for x, c in zip(system.states, site.coordinates, strict=True)
+        for x, c in zip(part.site.system.states, part.site.coordinates, strict=True)
         if x.signs == NONNEG
     ]
     where = conjunction([*face, _renamed(phrasing.condition(part.mark), None)])
-    return Entry(
-        label, where, coordinates, tuple(_renamed(_polynomial(p, branch, phrasing), label) for p in equations),
-        family=family,
-        numbers=numbers_at(site_at(system, part.point)) if part.point else None,
-        solving=tuple(r.mapped(partial(_renamed, label=label)) for r in _solving(part, phrasing)),
-    )  # fmt: skip
+    solving = tuple(r.mapped(partial(_renamed, label=place.name)) for r in _solving(part, phrasing))
+    return Entry(**place._asdict(), where=where, solving=solving)
 
 
-def _safe_entry(part: _Part, label: str) -> Entry:
-    try:
-        return _entry(part, label)
-    except OutOfReach:
-        return _entry(replace(part, branch=None, root=None), label)
+@lru_cache(maxsize=20)
+def _all_located(spec: Spec) -> list[tuple[_Part, _Located]]:
+    system = system_of(spec)
+    split = _with_parameters if system.parameters else _with_numbers
+    parts = [part for site in sites(system, "@") for part in split(site)]
+    return [(p, _located(p, label)) for p, label in zip(parts, _names(system, parts), strict=True)]
 
 
 @lru_cache(maxsize=20)
 def _surveyed(spec: Spec) -> list[tuple[_Part, Entry]]:
-    system = system_of(spec)
-    split = _with_parameters if system.parameters else _with_numbers
-    parts = [part for site in sites(system, "@") for part in split(site)]
-    return [
-        (p, _safe_entry(p, label)) for p, label in zip(parts, _names(system, parts), strict=True)
-    ]
+    return [(part, _entry(located)) for part, located in _all_located(spec)]
+
+
+def locations(spec: Spec) -> list[Location]:
+    """The names and coordinates of `survey`, which are quicker to find than the rest."""
+    return [located.location for _, located in _all_located(spec)]
 
 
 def survey(spec: Spec) -> tuple[Entry, ...]:
@@ -336,7 +370,11 @@ def _whole(spec: Spec, own: list[tuple[_Part, Entry]], taken: set[str]) -> Entry
         if _covers(whole, picked_by(whole.site.system, key)) is not False
     ]
     if len(own) == 1:
-        return replace(_safe_entry(whole, labels[0]), parts=tuple(labels)) if generic.root else None
+        return (
+            replace(_entry(_located(whole, labels[0])), parts=tuple(labels))
+            if generic.root
+            else None
+        )
     # Where the file tells the roots apart, so do we.
     if any(label in dict(spec.equilibria) for label in labels) or len(given) > 1:
         return None
@@ -352,7 +390,7 @@ def _whole(spec: Spec, own: list[tuple[_Part, Entry]], taken: set[str]) -> Entry
         and given[0] not in taken
         else next(free)
     )
-    return replace(_safe_entry(whole, label), parts=tuple(labels))
+    return replace(_entry(_located(whole, label)), parts=tuple(labels))
 
 
 @lru_cache(maxsize=20)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 ELEMENTARY = ("exp", "log", "sqrt", "abs")
 # Functions that a statement may use, and a model may not.
@@ -118,6 +118,7 @@ def name(text: str) -> Node:
     return Node("name", text=text)
 
 
+@lru_cache(maxsize=1000)
 def number(value: Fraction | int) -> Node:
     if value < 0:
         return negated(number(-value))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..algebra.counting import solution_points
 from ..algebra.decide import BRIEF, solve
+from ..algebra.enclosure import roots_by_sign_change
 from ..algebra.formula import TRUE, Formula
 from ..algebra.numbers import approximate
 from ..algebra.points import Point, value_at
@@ -24,8 +25,8 @@ class RestPoints:
     complete: bool
 
 
-def branch_points(branch: Branch) -> tuple[list[Point], bool]:
-    """Values of a branch's unknowns, and whether they are all."""
+def branch_points(branch: Branch, counting: bool = True) -> tuple[list[Point], bool]:
+    """Values of a branch's unknowns, and whether they are shown to be all. That may take `counting`."""
     if branch.explicit:
         answer = solve(branch.condition, BRIEF)
         return [{}] * (answer.point is not None), answer.settled
@@ -33,6 +34,8 @@ def branch_points(branch: Branch) -> tuple[list[Point], bool]:
     if listed is not None:
         return listed, True
     if len(branch.unknowns) == 1 and not branch.family:
+        if not counting:
+            return list(roots_by_sign_change(branch.condition)), False
         return isolated_roots(branch.condition, branch.unknowns[0])
     answers = [solve(branch.condition, BRIEF, seed) for seed in range(3)]
     return [

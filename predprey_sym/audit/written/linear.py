@@ -34,7 +34,7 @@ from ...language.syntax import (
     quotient,
 )
 from ...language.text import as_text
-from ..phrasing import Phrasing
+from ..phrasing import Phrasing, bulk
 from ..wording import phrasing_of
 from .lines import LONGEST, Writer
 from .signs import BY_SOLVER, against_zero, equal_forms, is_coordinate, is_natural
@@ -64,7 +64,10 @@ def _briefest(value: Rat, case: Case) -> tuple[Rat, Node]:
     forms = list(dict.fromkeys(form for form, _ in equal_forms(value, case.setting)))
     natural = [f for f in forms if is_natural(f, value)]
     options = dict.fromkeys(natural[:3], 1.0) | {f: 1.3 for f in forms[:1] if f not in natural}
-    nodes = {f: phrasing_of(case, in_proof=True).shortest(f) for f in options if f.size <= LONGEST}
+    # Phrasing is slow, and would not make up for twice the terms.
+    fitting = {f: bulk(f) for f in options if f.size <= LONGEST}
+    likely = (f for f, terms in fitting.items() if terms <= 2 * min(fitting.values()) + 4)
+    nodes = {f: phrasing_of(case, in_proof=True).shortest(f) for f in likely}
     if not nodes:
         raise OutOfReach("too long to print")
 
