@@ -97,7 +97,7 @@ def test_flags():
         "--json --detail --timeout --jobs -o --output",
     )
     expected = {
-        "check": f"{report} --strict --claim --no-corrections --smt --real", "analyze": f"{model} {report} --latex --steps --vary --in --code",
+        "check": f"{report} --strict --claim --no-corrections --smt --real --watch", "analyze": f"{model} {report} --latex --steps --vary --in --code",
         "simulate": f"{model} --until --points -o --output", "plot": f"{model} --until --kind --vary --show -o --output", "draft": "-o --output --real",
         "verify": "--solver --timeout --jobs",
     }  # fmt: skip

@@ -155,6 +155,13 @@ class Claim:
     rivals: tuple[Claim, ...] = ()
     doubts: tuple[str, ...] = ()
 
+    @property
+    def bare(self) -> Claim:
+        """All that a verdict depends on, without the claim's name, place and wording."""
+        return replace(
+            self, id="", says=None, where=None, note=None, passage=None, rivals=(), doubts=()
+        )
+
     def saying(self, statement: Node) -> Claim:
         return replace(self, statement=statement, says=None)
 

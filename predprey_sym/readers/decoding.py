@@ -8,6 +8,7 @@ import unicodedata
 from pathlib import Path
 
 from ..errors import InputError
+from .inputs import depend_on
 
 MOST_BYTES = 2_000_000
 _MARKS = (
@@ -43,6 +44,7 @@ def _encoding(data: bytes) -> str:
 
 def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
     """The text with plain spaces and line ends, and warnings about how it was decoded."""
+    depend_on(path)
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)

@@ -15,6 +15,7 @@ from ..language.records import Document, leading_first
 from .claim_file import read_claim_file
 from .code.mathematica import is_mathematica
 from .decoding import read_text
+from .inputs import depend_on
 from .sources.reading import CONVERTED, SUFFIXES, read_source
 from .sources.records import Dialect, Source
 from .systems import Survey, survey
@@ -32,10 +33,9 @@ def bundled_names() -> list[str]:
     return sorted(path.stem for path in BUNDLED.iterdir())
 
 
-def _claim_files(folder: Path) -> list[Path]:
-    return sorted(
-        p for p in folder.iterdir() if p.suffix.lower() == ".toml" and not p.name.startswith(".")
-    )
+def _claim_files(folder: Path) -> tuple[Path, ...]:
+    found = (p for p in folder.iterdir() if p.suffix.lower() == ".toml")
+    return tuple(sorted(p for p in found if not p.name.startswith(".")))
 
 
 def files_of(target: str) -> list[Path]:
@@ -44,6 +44,8 @@ def files_of(target: str) -> list[Path]:
         p.relative_to(BUNDLED).as_posix().removesuffix(".toml"): p for p in BUNDLED.rglob("*")
     }
     path, bundled = Path(target), inside.get(target.removesuffix(".toml").rstrip("/"))
+    depend_on(path, _claim_files)
+    depend_on(path)
     try:
         if not path.exists() or (bundled and path.is_dir() and not _claim_files(path)):
             if bundled is None:
@@ -52,7 +54,7 @@ def files_of(target: str) -> list[Path]:
                     f"{target}: no such file, folder or bundled paper{suggestion(target, [*inside, *nearby])}"
                 )
             path = bundled
-        files = _claim_files(path) if path.is_dir() else [path]
+        files = [*_claim_files(path)] if path.is_dir() else [path]
     except OSError as error:
         raise InputError(f"{target[:200]}: cannot be read ({error.strerror})") from None
     if not files:
@@ -99,6 +101,7 @@ def _model_file(path: Path, shown: str, is_named: bool) -> list[Document]:
 
 
 def _named_model(folder: Path, file: str, system: int | None) -> Document:
+    depend_on(folder / file)
     if not os.path.isfile(folder / file):
         raise InputError(
             f"there is no file {file[:200]!r}; its path starts from the claim file's folder"

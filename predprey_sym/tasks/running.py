@@ -15,9 +15,10 @@ from ..kernel.judge import PROVED, UNDECIDED
 from ..language.kinds import ODE
 from ..language.records import Claim, Document
 from ..readers.assembly import located
-from .serving import Ending, Task
-from .workers import Finished, Pool
+from .serving import Ending, Finished, Task
+from .workers import Pool
 
+CHECK_CLAIM = "predprey_sym.audit.checking:check_claim"
 _INCOMPLETE = "It is not proved that there is no other equilibrium."
 # Told how many tasks are done, and how many there are.
 Progress = Callable[[int, int], None]
@@ -61,17 +62,11 @@ def _outcomes(
     outlines: bool,
 ) -> list[Outcome]:
     """A manuscript may say one thing many times; it is checked once."""
-    questions = [
-        (
-            replace(c, id="", where=None, passage=None, rivals=(), doubts=()) if c.passage else c,
-            corrections and not c.doubts,
-        )
-        for c in claims
-    ]
+    questions = [(c.bare, corrections and not c.doubts) for c in claims]
     places = {question: index for index, question in enumerate(dict.fromkeys(questions))}
     tasks = [
         Task(
-            "predprey_sym.audit.checking:check_claim",
+            CHECK_CLAIM,
             (claim, proofs, corrects, outlines),
             seconds,
             claim.spec.equations,
@@ -247,7 +242,7 @@ def with_written_proofs(
     tasks = [
         Task(
             "predprey_sym.audit.written.claims:write_out",
-            (o.claim, o.proof),
+            (o.claim.bare, o.proof),
             seconds,
             o.claim.spec.equations,
         )

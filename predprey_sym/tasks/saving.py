@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..audit.results import Checked, Outcome
@@ -22,7 +23,12 @@ def _figures(papers: Sequence[Checked]) -> dict[Outcome, Figure]:
         :_MOST_FIGURES
     ]
     tasks = [
-        Task("predprey_sym.tasks.plotting:illustration", (o,), _SECONDS, o.claim.spec.equations)
+        Task(
+            "predprey_sym.tasks.plotting:illustration",
+            (replace(o, claim=o.claim.bare),),
+            _SECONDS,
+            o.claim.spec.equations,
+        )
         for o in shown
     ]
     with Pool(None) as pool:

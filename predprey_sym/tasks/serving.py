@@ -60,6 +60,16 @@ class Task:
         return min(self.seconds, _LONGEST) * (_CLOCK_SLACK if OUT_OF_TIME else 1)
 
 
+@dataclass(frozen=True)
+class Finished:
+    """`values` holds all that the task returned or yielded, even if it was then stopped."""
+
+    index: int
+    values: list[Any]
+    ending: Ending
+    detail: str = ""
+
+
 def messages(stream: IO[bytes]) -> Iterator[Any]:
     with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
         while True:

@@ -9,8 +9,8 @@ from importlib.util import find_spec
 from ..algebra.smt import Solver
 from ..errors import InputError
 from ..readers.saved_results import SavedResult
-from .serving import Ending, Task
-from .workers import Finished, Pool
+from .serving import Ending, Finished, Task
+from .workers import Pool
 
 
 @dataclass(frozen=True)

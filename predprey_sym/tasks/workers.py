@@ -14,30 +14,21 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 from ..algebra.effort import DEFAULT_SECONDS, patience_for
 from . import serving
-from .serving import OUT_OF_TIME, Ending, News, Task, messages
+from .serving import OUT_OF_TIME, Ending, Finished, News, Task, messages
+from .session import CURRENT
 
 # A worker that no pool has wanted for so many seconds gives its memory back.
 _LONGEST_REST = 300.0
 _MOST_JOBS = 8
-
-
-@dataclass(frozen=True)
-class Finished:
-    """`values` holds all that the task returned or yielded, even if it was then stopped."""
-
-    index: int
-    values: list[Any]
-    ending: Ending
-    detail: str = ""
 
 
 def _usual_jobs() -> int:
@@ -116,14 +107,17 @@ class _Resting:
         self._lock = threading.Lock()
         self._timer: threading.Timer | None = None
 
-    def take(self, patience: float, unused: bool) -> _Worker | None:
+    def take(self, patience: float, unused: bool, groups: Container[Hashable]) -> _Worker | None:
+        """Of those that suit, the last to have worked on one of `groups`, or else the last."""
         with self._lock:
-            for worker in reversed(self.workers):
-                suits = worker.patience == patience and not (unused and worker.groups)
-                if suits and worker.process.poll() is None:
-                    self.workers.remove(worker)
-                    return worker
-        return None
+            suited = [
+                w
+                for w in reversed(self.workers)
+                if w.patience == patience and not (unused and w.groups) and w.process.poll() is None
+            ]
+            best = max(suited, key=lambda w: any(g in groups for g in w.groups), default=None)
+            self.workers = [w for w in self.workers if w is not best]
+            return best
 
     def add(self, workers: Sequence[_Worker]) -> None:
         with self._lock:
@@ -131,9 +125,10 @@ class _Resting:
             spare, self.workers = every[:-_MOST_JOBS], every[-_MOST_JOBS:]
             if self._timer:
                 self._timer.cancel()
-            self._timer = threading.Timer(_LONGEST_REST, self.dismiss)
-            self._timer.daemon = True
-            self._timer.start()
+            if CURRENT.get() is None:
+                self._timer = threading.Timer(_LONGEST_REST, self.dismiss)
+                self._timer.daemon = True
+                self._timer.start()
         _stop_all(spare)
 
     def dismiss(self) -> None:
@@ -163,18 +158,19 @@ class Pool:
         self.jobs, self.patience, self.fresh = jobs or _usual_jobs(), patience_for(seconds), fresh
         self._inbox: SimpleQueue[tuple[_Worker, Ending | News, Any]] = SimpleQueue()
         self._workers: list[_Worker] = []
+        self._session = CURRENT.get()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, failure: object, *_: object) -> None:
+    def __exit__(self, *_: object) -> None:
         workers, self._workers = self._workers, []
-        kept = [w for w in workers if w.index is None and not (self.fresh or failure)]
+        kept = [w for w in workers if w.index is None and not self.fresh]
         _stop_all([w for w in workers if w not in kept])
         _RESTING.add(kept)
 
-    def _hire(self) -> None:
-        worker = _RESTING.take(self.patience, self.fresh) or _Worker(self.patience)
+    def _hire(self, groups: Container[Hashable]) -> None:
+        worker = _RESTING.take(self.patience, self.fresh, groups) or _Worker(self.patience)
         worker.inbox = self._inbox
         self._workers.append(worker)
         if not worker.listener.is_alive():
@@ -194,18 +190,26 @@ class Pool:
         """Each task's end, in the order in which they come."""
         waiting: dict[Hashable, deque[int]] = {}
         for index, task in enumerate(tasks):
-            waiting.setdefault(task.group, deque()).append(index)
-        for left in range(len(tasks), 0, -1):
+            if self._session and (known := self._session.recall(task)):
+                yield replace(known, index=index)
+            else:
+                waiting.setdefault(task.group, deque()).append(index)
+        for left in range(sum(map(len, waiting.values())), 0, -1):
             while len(self._workers) < min(self.jobs, left):
-                self._hire()
+                self._hire(waiting)
             for worker in self._workers:
                 if worker.index is None and waiting:
                     index = self._next_for(worker, waiting)
                     worker.assign(index, tasks[index])
-            yield self._wait(tasks)
+            end = self._wait(tasks)
+            if self._session:
+                self._session.keep(tasks[end.index], end)
+            yield end
 
     def _wait(self, tasks: Sequence[Task]) -> Finished:
         while True:
+            if self._session:
+                self._session.while_waiting()
             worker = min(self._workers, key=lambda w: w.deadline)
             try:
                 worker, kind, content = self._inbox.get(

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...language.parser import MOST_NESTING
 from ...language.records import Document
 from ..decoding import read_text
+from ..inputs import depend_on
 from ..options import with_signed_starts
 from ..written_notes import with_notes
 from . import languages
@@ -65,6 +66,7 @@ def _drafts(path: Path, text: str, source: str) -> list[Draft | InputError]:
     @cache
     def beside(word: str) -> Code | None:
         other = path.with_name(f"{word}.m") if re.fullmatch(r"\w{1,63}", word) else path
+        depend_on(other)
         is_other = other != path and other.is_file()
         return parsed(read_text(other)[0], str(other)) if is_other else None
 

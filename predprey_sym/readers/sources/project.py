@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..decoding import MOST_BYTES, read_text
+from ..inputs import depend_on
 
 # A thesis has some dozens of files; plots saved as LaTeX add megabytes to its text.
 MOST_FILES = 500
@@ -39,6 +40,7 @@ class Project:
     def find(self, names: Sequence[str]) -> str | None:
         """The first name that is a file, as seen from the main file's folder."""
         for name in names:
+            depend_on(self.folder / name)
             try:
                 path = (self.folder / name).resolve()
                 if not path.is_relative_to(self.root):

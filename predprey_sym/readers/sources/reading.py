@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+from ..inputs import depend_on
 from .converted import pdf_text, word_text
 from .kinds import ENVIRONMENTS
 from .project import Project
@@ -67,6 +68,7 @@ def _rows(
 
 def read_source(path: Path, keep_code: bool = False) -> Source:
     """`keep_code` is for a note whose equations stand in a block of code."""
+    depend_on(path)
     suffix, project = path.suffix.lower(), Project(path)
     text = CONVERTED[suffix](path) if suffix in CONVERTED else project.read(path.name)
     if suffix == ".tex" or (suffix not in SUFFIXES and r"\begin{document}" in text):
