@@ -45,7 +45,7 @@ __all__ = ["BRIEF", "FULL", "GLANCE", "Answer", "implies", "impossible", "solve"
 _Z3_ROUNDS = {
     GLANCE: (),
     BRIEF: ((150_000, 0.5, 0),),
-    FULL: ((150_000, 1.5, 0), (600_000, 1.5, 1), (600_000, 1.5, 2), (20_000_000, 8.0, 0)),
+    FULL: ((150_000, 0.5, 0), (600_000, 1.5, 1), (600_000, 1.5, 2), (20_000_000, 8.0, 0)),
 }
 # The same two limits, for all the questions of one search that z3 gives up on.
 _Z3_IN_VAIN = {GLANCE: (0, 0.0), BRIEF: (3_000_000, 1.5), FULL: (80_000_000, 20.0)}

@@ -182,10 +182,9 @@ def slack_step(formula: Formula, most_terms: int) -> Step | None:
                 value = bound / (1 + rat(slack))
             else:
                 continue
-            if _swelling(formula, var, value) <= 8 * most_terms:
-                growth = sum(len(p) * p.degree(var) for p in formula.polys)
-                options.append(((len(poly), value.size, growth, var, place), value, slack))
-    if not options:
-        return None
-    (*_, var, _), value, slack = min(options, key=lambda option: option[0])
-    return Step(var, value, propagated(formula.subs({var: value})), slack=slack)
+            growth = sum(len(p) * p.degree(var) for p in formula.polys)
+            options.append(((len(poly), value.size, growth, var, place), value, slack))
+    for (*_, var, _), value, slack in sorted(options, key=lambda option: option[0]):
+        if _swelling(formula, var, value) <= 8 * most_terms:
+            return Step(var, value, propagated(formula.subs({var: value})), slack=slack)
+    return None

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from flint import fmpq_mat, fmpq_poly
@@ -102,7 +103,10 @@ def ask_solver(formula: Formula, work: int, seconds: float, seed: int) -> Point 
     """A checked point, False if there is none, or None if the solver gave up."""
     if _SOLVERS[-1] is Solver.CVC5:
         return _ask_cvc5(formula, seconds, seed)
-    return _ask_z3(formula, work, seconds, seed)
+    answer = _ask_z3(formula, work, seconds, seed)
+    for log in _LOGS if answer is False else ():
+        log.append(smtlib(formula))
+    return answer
 
 
 def _ask_cvc5(formula: Formula, seconds: float, seed: int) -> Point | bool | None:
@@ -145,6 +149,7 @@ def _interrupted_after(seconds: float, context: Any) -> Iterator[None]:
         watcher.join()
 
 
+@lru_cache(maxsize=500)
 def _ask_z3(formula: Formula, work: int, seconds: float, seed: int) -> Point | bool | None:
     import z3
 
@@ -161,11 +166,7 @@ def _ask_z3(formula: Formula, work: int, seconds: float, seed: int) -> Point | b
             return _exact_point(formula, [model.eval(z3.Real(v, context), True) for v in names])
     except z3.Z3Exception:
         return None
-    if answer != z3.unsat:
-        return None
-    for log in _LOGS:
-        log.append(smtlib(formula))
-    return False
+    return False if answer == z3.unsat else None
 
 
 def _exact_point(formula: Formula, values: list[Any]) -> Point | None:

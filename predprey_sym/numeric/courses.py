@@ -14,7 +14,7 @@ from scipy.integrate import solve_ivp
 from ..errors import InputError
 from ..language.kinds import Delay, Diffusion, Fractional, Kind, Map
 from ..language.records import Spec
-from .field import compiled, lambdified
+from .field import compiled, functions_of
 from .kinds import delayed_sides
 
 _ORBIT, _MOST_STEPS, _MOST_STRETCHES = 100, 1_000_000, 20_000
@@ -37,14 +37,14 @@ class Problem(NamedTuple):
 
     def field(self, state: Any) -> Any:
         """What is zero at an equilibrium. Each state may be an array."""
-        values = lambdified(self.spec).field_on_arrays(*state, *self.parameters)
+        values = functions_of(self.spec).field_on_arrays(*state, *self.parameters)
         return np.array(np.broadcast_arrays(*values, state[0])[:-1], dtype=float)
 
     @property
     def pace(self) -> float:
         """The fastest rate of change near the start."""
         try:
-            entries = lambdified(self.spec).jacobian(*map(float, self.start), *self.parameters)
+            entries = functions_of(self.spec).jacobian(*map(float, self.start), *self.parameters)
         except (ArithmeticError, ValueError):
             return 1.0
         return float(max(abs(np.linalg.eigvals(np.reshape(entries, (len(self.start), -1)))))) or 1

@@ -12,7 +12,7 @@ from ..language.kinds import Delay, Diffusion, Fractional, Kind, Map
 from ..language.records import Spec
 from ..language.syntax import Node
 from .delays import first_crossing, rightmost_roots
-from .field import Lambdified, compiled
+from .field import Functions, compiled
 from .precision import Unavailable, mp
 from .probe import Probe
 from .verdicts import Verdict, both, either, opposite
@@ -22,7 +22,7 @@ _FINE, _ROUGH = 1e-18, 1e-7
 _MOST_MODES, _SAMPLES = 20_000, 2000
 
 
-def delayed_sides(spec: Spec) -> Lambdified:
+def delayed_sides(spec: Spec) -> Functions:
     """Of the states, then the states at each lag in turn, then the parameters."""
     kind = spec.kind
     assert isinstance(kind, Delay)

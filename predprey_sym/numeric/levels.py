@@ -12,7 +12,7 @@ import numpy as np
 
 from ..language.records import Spec
 from ..language.syntax import Node, added, negated
-from .field import Lambdified, compiled
+from .field import Functions, compiled
 from .precision import Unavailable, mp
 
 Matrix = list[list[Any]]
@@ -70,7 +70,7 @@ class Level:
         return tuple(key for key in (*self.spec.parameters, *self.spec.symbols) if key in used)
 
     @cached_property
-    def _functions(self) -> Lambdified:
+    def _functions(self) -> Functions:
         if any(part.op != "compare" for part in self.conditions):
             # A choice between equations describes no one smooth set.
             raise Unavailable

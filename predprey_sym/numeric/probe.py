@@ -19,7 +19,7 @@ import numpy as np
 from ..language.records import Spec
 from ..language.syntax import EXTREMES, Node, compare
 from ..language.validation import entries, printed_last, printed_number
-from .field import Flow, lambdified
+from .field import Flow, functions_of
 from .levels import Level
 from .linear import LISTS, NUMBERS, PREDICATES, Linear
 from .nonlinear import NORMAL_FORMS, Neighbourhood
@@ -140,20 +140,20 @@ class Probe:
 
     def _evaluated(self, function: Any, point: Sequence[Any]) -> list[Any]:
         constants = [mp.mpmathify(self.values[p]) for p in self.spec.parameters]
-        # x**p and x*log(x) have derivatives at zero that SymPy writes as 0/0.
+        # x**p and x*log(x) have derivatives at zero that come out as 0/0.
         return by_continuity(
             lambda state: [mp.mpmathify(v) for v in function(*state, *constants)],
             [mp.mpmathify(x) for x in point],
-            lambdified(self.spec).is_algebraic_near_zero,
+            functions_of(self.spec).is_algebraic_near_zero,
         )
 
     def field_at(self, point: Sequence[Any]) -> list[Any]:
-        return self._evaluated(lambdified(self.spec).precise_field, point)
+        return self._evaluated(functions_of(self.spec).precise_field, point)
 
     def jacobian(self, name: str | None) -> list[list[Any]]:
         """The full matrix, at a named equilibrium or else at the state."""
         point = self.point(name)
-        values, size = self._evaluated(lambdified(self.spec).precise_jacobian, point), len(point)
+        values, size = self._evaluated(functions_of(self.spec).precise_jacobian, point), len(point)
         values = [v if abs(v) > _RESIDUE else mp.mpf(0) for v in values]
         return [values[i * size : (i + 1) * size] for i in range(size)]
 
