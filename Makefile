@@ -1,17 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+# As pip does for a wheel. Where Python may not write bytecode itself, every process would compile the package anew.
+COMPILE := $(BIN)/python -m compileall -q predprey_sym
 
-.PHONY: run test test-all lint bench theorems soundness fuzz derivations
+.PHONY: run test test-slow test-all lint bench theorems soundness fuzz derivations
 
 run: .venv/installed
+	@$(COMPILE)
 	$(BIN)/predprey check
 
 test: .venv/installed-dev
+	@$(COMPILE)
 	$(PYTEST) -m "not slow"
 
-test-all: .venv/installed-dev
-	$(PYTEST)
+test-slow: .venv/installed-dev
+	@$(COMPILE)
+	$(PYTEST) -m slow
+
+test-all: test test-slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -19,6 +26,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 bench: .venv/installed
+	@$(COMPILE)
 	$(BIN)/python benchmarks/speed.py
 
 theorems: .venv/installed

@@ -1,19 +1,22 @@
-"""Small tools that many tests share. The engine runs in this process unless a test asks for the command."""
+"""Small tools that many tests share."""
 
 import csv
 import hashlib
+import io
 import json
 import os
 import pickle
 import shutil
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import pytest
 
+from predprey_sym import cli
 from predprey_sym.audit.checking import check_claim
 from predprey_sym.audit.prover import Prover
 from predprey_sym.derive.records import Request
@@ -29,6 +32,18 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 BENCHMARK_MODELS = sorted((ROOT / "benchmarks" / "models").glob("*.toml"))
 document = cache(read_document)
+# Multiplying this out takes far longer than any test waits.
+SLOW_CLAIM = "(1 + a + b + c + d + x)**40*(1 + a + b + c + d - x)**3 > (a + b)**2*(2 + a + b + c + d + 3*x)**40"
+# The models whose whole derivation is quick enough for `make test`.
+_QUICK_MODELS = {"ashine", "thota", "1-logistic", "2-brody", "bazykin", "lotka-volterra"}
+
+
+def models(paths):
+    """As the parameters of a test that derives each."""
+    return [
+        pytest.param(p, id=p.stem, marks=[pytest.mark.slow] * (p.stem not in _QUICK_MODELS))
+        for p in paths
+    ]
 
 
 def rows():
@@ -65,7 +80,19 @@ def outcome(claim):
     return list(check_claim(claim))[-1]
 
 
-def command(*arguments, **options):
+def command(*arguments, cwd="."):
+    """The command, run in this process, whose workers are already warm."""
+    out, err = io.StringIO(), io.StringIO()
+    with chdir(cwd), redirect_stdout(out), redirect_stderr(err):
+        try:
+            status = cli.main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue())
+
+
+def process(*arguments, **options):
+    """The command, from cold in a process of its own."""
     return subprocess.run(
         [sys.executable, "-m", "predprey_sym", *map(str, arguments)],
         capture_output=True,

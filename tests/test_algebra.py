@@ -1,5 +1,6 @@
 """The exact core against NumPy, SymPy and brute force, on seeded random input."""
 
+import math
 import random
 from fractions import Fraction
 from itertools import product
@@ -13,13 +14,13 @@ from scipy.integrate import solve_ivp
 from predprey_sym.algebra import numbers
 from predprey_sym.algebra.counting import at_least
 from predprey_sym.algebra.decide import solve
-from predprey_sym.algebra.extensions import diff, exp, log, power
+from predprey_sym.algebra.extensions import diff, exp, log, power, root
 from predprey_sym.algebra.finite import solutions
 from predprey_sym.algebra.flows import flow_value
 from predprey_sym.algebra.formula import TRUE, all_of, any_of, atom, zero
 from predprey_sym.algebra.integration import integrate
 from predprey_sym.algebra.points import holds
-from predprey_sym.algebra.poly import ANY, NEG, POS, Var, rat, total
+from predprey_sym.algebra.poly import ANY, NEG, POS, Rat, Var, rat, total
 from predprey_sym.algebra.shortening import shortened
 from predprey_sym.algebra.spectrum import Spectrum
 from predprey_sym.algebra.triangular import branches
@@ -185,3 +186,27 @@ def test_validated_integration_encloses_what_scipy_finds():
     ):
         ball = numbers.ball(flow_value(problem_of(system), index, rat(3)))
         assert ball.rad() < 1e-10 and abs(float(ball.mid()) - value) < 1e-10
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_rational_functions_stay_in_lowest_terms(seed):
+    """Against cross-multiplied polynomials, which are cancelled only at the end."""
+    rng, factors = random.Random(seed), [a, b, a + b, a - 1, 2 * x + 3, a * x - b, rat(-6)]
+    for _ in range(30):
+        u, v = (
+            Rat(*(math.prod(rng.choices(factors, k=3), start=rat(1)).num for _ in "ud"))
+            for _ in "uv"
+        )
+        assert u + v == Rat(u.num * v.den + v.num * u.den, u.den * v.den)
+        assert u * v == Rat(u.num * v.num, u.den * v.den) and (u + v) - v == u
+        assert u / v == Rat(u.num * v.den, u.den * v.num) and u**-2 * u * u == rat(1)
+        assert (u / v).den.leading == 1 and not (u + v).num.gcd((u + v).den).vars
+
+
+def test_signs_are_read_off_irrational_coefficients():
+    two, three, free = root(rat(2), 2), root(rat(3), 2), rat(Var("w", ANY))
+    assert atom((three - two) * a**2 + (two - 1) * a + 1, POS) is TRUE
+    assert atom((two - three) * a**2 + (1 - two) * a - 1, NEG) is TRUE
+    near_misses = [(two - three) * a + 1, (three - two) * free + 1, (three - two) * free**2 - 1]
+    for value in [*near_misses, (three - two) * free**2 + (two - 1) * a * free**4]:
+        assert solve(~atom(value, POS)).point is not None

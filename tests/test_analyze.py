@@ -14,6 +14,7 @@ from helpers import (
     derived,
     document,
     model,
+    models,
     stated,
     sympy_of,
     verdict,
@@ -41,7 +42,7 @@ def with_derived_names(derivation):
     )
 
 
-@pytest.mark.parametrize("path", BENCHMARK_MODELS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", models(BENCHMARK_MODELS))
 def test_each_printed_condition_is_proved(path):
     derivation = derived(path, True)
     spec, shown = with_derived_names(derivation), derivation_json(derivation)
@@ -142,6 +143,7 @@ def test_closed_forms_solve_the_equations_according_to_sympy(file):
     assert sum(s.mentions("limit") for s in found) == 4
 
 
+@pytest.mark.slow
 def test_an_unwieldy_equilibrium_keeps_its_equations_and_names_its_coefficients(tmp_path):
     (path := tmp_path / "m.toml").write_text(
         FAMILIES["many-parameters"][0].replace("h*z", "h*z - u*v*z")

@@ -11,14 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import command, command_json
+from helpers import SLOW_CLAIM, command, command_json, process
 
 from predprey_sym import cli
 from predprey_sym.report.files import write_whole
 
 LOGISTIC = 'values = {r = 2, K = 5}\n[model]\nx = "r*x*(1 - x/K)"\n[equilibria]\nE = "x > 0"\n'
-# Multiplying this out takes far longer than any test waits.
-SLOW = "(1 + a + b + c + d + x)**40*(1 + a + b + c + d - x)**3 > (a + b)**2*(2 + a + b + c + d + 3*x)**40"
 linux = pytest.mark.skipif(sys.platform != "linux", reason="finds processes through /proc")
 
 
@@ -37,7 +35,7 @@ def verdicts(shown):
 
 
 def test_the_terminal_report_ends_with_a_summary_and_fits_the_screen():
-    run = command("check", "ashine", "thota", "--detail")
+    run = process("check", "ashine", "thota", "--detail")
     lines = run.stdout.splitlines()
     assert run.returncode == 0 and re.search(r"ashine.toml +24 +19 +5", "\n".join(lines[-3:]))
     assert all(
@@ -51,7 +49,7 @@ def test_the_terminal_report_ends_with_a_summary_and_fits_the_screen():
 def test_exit_status(tmp_path):
     assert command("check", paper(tmp_path, "stable(E)"), "--strict").returncode == 0
     assert command("check", paper(tmp_path, "unstable(E)")).returncode == 0
-    assert command("check", tmp_path, "--strict").returncode == 1
+    assert process("check", tmp_path, "--strict").returncode == 1
 
 
 @pytest.mark.parametrize(("arguments", "message"), [
@@ -73,20 +71,21 @@ def test_bad_arguments_are_named(arguments, message, tmp_path):
 def test_one_bad_file_does_not_discard_the_others(tmp_path):
     paper(tmp_path, "stable(E)")
     (tmp_path / "bad.toml").write_text('[model]\nx = "x +"')
-    run = command("check", tmp_path, "--json")
+    run = process("check", tmp_path, "--json")
     assert run.returncode == 2 and "bad.toml:2" in run.stderr
     assert verdicts(json.loads(run.stdout)) == ["proved"]
 
 
 def test_the_output_is_the_same_for_any_number_of_jobs():
-    assert command_json("check", "kalra", "stephano/1-logistic", "--jobs", 1) == command_json(
-        "check", "kalra", "stephano/1-logistic", "--jobs", 3
+    one, three = (
+        process("check", "kalra", "stephano/1-logistic", "--json", "--jobs", n) for n in (1, 3)
     )
+    assert one.stdout == three.stdout and verdicts(json.loads(one.stdout))
 
 
 def test_a_claim_out_of_time_costs_only_itself(tmp_path):
     shown = command_json(
-        "check", paper(tmp_path, "stable(E)", SLOW, "E.x == K"), "--timeout", 3, "--jobs", 1
+        "check", paper(tmp_path, "stable(E)", SLOW_CLAIM, "E.x == K"), "--timeout", 2, "--jobs", 1
     )
     assert verdicts(shown) == ["proved", "undecided", "proved"]
     assert "Out of time" in shown["papers"][0]["claims"][1]["reason"]
@@ -99,7 +98,7 @@ def _busy_run(tmp_path):
         "-m",
         "predprey_sym",
         "check",
-        paper(tmp_path, SLOW, "stable(E)"),
+        paper(tmp_path, SLOW_CLAIM, "stable(E)"),
         "--json",
         "--jobs",
         "1",

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from helpers import BENCHMARK_MODELS, BUNDLED, command, derived, parsed, tool
+from helpers import BENCHMARK_MODELS, BUNDLED, command, derived, models, parsed, tool
 from matplotlib.figure import Figure
 from viewers import compiled, in_browser, printed_text
 
@@ -37,6 +37,7 @@ def test_names_are_typeset_as_authors_write_them(text, latex):
     assert as_latex(parsed(text)) == latex
 
 
+@pytest.mark.slow
 def test_the_audit_of_the_five_papers_compiles(tmp_path):
     tool("pdflatex")
     five_papers().save(tmp_path / "audit.tex")
@@ -46,6 +47,7 @@ def test_the_audit_of_the_five_papers_compiles(tmp_path):
     assert text.count("Proof.") > 115 and not LANGUAGE.findall(text)
 
 
+@pytest.mark.slow
 def test_the_five_papers_fit_in_400_lines_with_every_refutation():
     lines = str(five_papers()).splitlines()
     assert len(lines) <= 400 and lines[-1].split() == ["all", "175", "115", "60"]
@@ -53,9 +55,7 @@ def test_the_five_papers_fit_in_400_lines_with_every_refutation():
     assert " ".join(lines).count("Witness:") >= 60
 
 
-@pytest.mark.parametrize(
-    "path", [*BENCHMARK_MODELS, *sorted(BUNDLED.rglob("*.toml"))], ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("path", models([*BENCHMARK_MODELS, *sorted(BUNDLED.rglob("*.toml"))]))
 def test_each_derivation_compiles(path, tmp_path):
     tool("pdflatex")
     derivation = derived(path, True)

@@ -49,6 +49,7 @@ STABLE_IF_THERE = Join(word("exists", INNER), "and", word("stable", INNER))
 PREY_ALONE = Join(word("stable", POINT), "iff", compared(a, "<", 1))
 
 
+@pytest.mark.slow
 def test_no_generated_verdict_is_contradicted(monkeypatch):
     monkeypatch.setattr(trial, "SECONDS_PER_CLAIM", 2)
     batch = [trial.drawn(family, seed=1) for family in FAMILIES]

@@ -5,14 +5,12 @@ import doctest
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
 import pytest
 import regenerate
-from helpers import ROOT, derived
+from helpers import ROOT, command, derived, models
 from nbclient import NotebookClient
 
 from predprey_sym.readers.loading import bundled_names
@@ -26,9 +24,7 @@ def output_of(line):
     program, *arguments = shlex.split(line)
     if program == "cat":
         return Path(*arguments).read_text()
-    run = subprocess.run(
-        [sys.executable, "-m", "predprey_sym", *arguments], capture_output=True, text=True
-    )
+    run = command(*arguments)
     return run.stdout + run.stderr
 
 
@@ -65,6 +61,7 @@ def test_links_lead_somewhere(page):
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
 def test_notebook_runs_and_typesets(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -73,10 +70,10 @@ def test_notebook_runs_and_typesets(path, tmp_path, monkeypatch):
     assert any("$$" in data.get("text/markdown", "") for data in shown)
 
 
-@pytest.mark.parametrize("paper", bundled_names())
+@pytest.mark.parametrize("paper", models(map(Path, bundled_names())))
 def test_derivation_is_not_stale(paper):
-    stored = (ROOT / "derivations" / f"{paper}.md").read_text(encoding="utf-8")
-    assert regenerate.page(paper, 1, lambda path: derived(path, True)) == stored, (
+    stored = (ROOT / "derivations" / f"{paper.name}.md").read_text(encoding="utf-8")
+    assert regenerate.page(paper.name, 1, lambda path: derived(path, True)) == stored, (
         "run 'make derivations'"
     )
 

@@ -48,6 +48,7 @@ def test_orbits_and_equilibria_agree_with_the_package(tmp_path):
     assert types == ["saddle", "saddle", "unstable focus"]
 
 
+@pytest.mark.slow
 def test_three_species_have_all_their_equilibria(tmp_path):
     script = (
         f"{TOOLS} return [explorer.values, explorer.start, explorer.orbit(50).at(-1), types()];"

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from predprey_sym import check
 
 _CVC5 = """
@@ -30,6 +32,7 @@ def _cvc5(proof):
         return "unknown"
 
 
+@pytest.mark.slow
 def test_cvc5_contradicts_no_proof_by_z3():
     answers = [
         _cvc5(proof)

@@ -17,7 +17,10 @@ from predprey_sym.language.text import as_text
 
 # True, by an estimate of the divergence along each cycle that no theorem here makes.
 OUT_OF_REACH = ("beddington.toml", "local-is-global")
-LONG_INTEGRATIONS = [("fear-chain.toml", "figure"), ("fear-chain.toml", "figure-chaos")]
+SLOW = [
+    ("fear-chain.toml", "figure"), ("fear-chain.toml", "figure-chaos"), ("beddington.toml", "one-cycle"),
+    ("ruan-xiao.toml", "cycle-loose"), ("tanner-two-cycles.toml", "local-is-global"), ("fear-refuge-harvest.toml", "one-cycle"),
+]  # fmt: skip
 
 
 def table():
@@ -30,9 +33,7 @@ def table():
 
 def marked(row):
     key = row["file"], row["claim"]
-    return pytest.param(
-        row, id=":".join(key), marks=[pytest.mark.slow] * (key in LONG_INTEGRATIONS)
-    )
+    return pytest.param(row, id=":".join(key), marks=[pytest.mark.slow] * (key in SLOW))
 
 
 @pytest.mark.parametrize(
@@ -80,6 +81,7 @@ def test_a_refutation_by_a_cycle_names_it_and_corrects_its_period():
     assert any("a limit cycle surrounds E" in remark.text for remark in found.evidence)
 
 
+@pytest.mark.slow
 def test_a_sweep_says_what_solutions_do_in_each_stretch():
     """The predator invades at K = 1, and the equilibrium has a Hopf point at K = 3."""
     spec = claim_of(next(r for r in table() if r["claim"] == "period")).spec
