@@ -4,7 +4,7 @@ PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 # As pip does for a wheel. Where Python may not write bytecode itself, every process would compile the package anew.
 COMPILE := $(BIN)/python -m compileall -q predprey_sym
 
-.PHONY: run test test-slow test-all lint bench theorems soundness fuzz derivations
+.PHONY: run test test-slow test-all lint bench theorems soundness fuzz derivations words
 
 run: .venv/installed
 	@$(COMPILE)
@@ -40,6 +40,9 @@ fuzz: .venv/installed
 
 derivations: .venv/installed
 	$(BIN)/python derivations/regenerate.py
+
+words: .venv/installed
+	$(BIN)/python docs/word_tables.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,11 +1,10 @@
-"""Wall times from cold, as multiples of T, the time that `python -c "import sympy"` takes in this run.
+"""Wall times from cold, as multiples of T: the time of `python -c "import sympy"`, taken just before each.
 
-Usage: python benchmarks/speed.py [check] [analyze] [solve] [scale] [large] [read]
+Usage: [RUNS=3] [MANUSCRIPTS=FOLDER] python benchmarks/speed.py [PART...]
 """
 
 import json
 import os
-import random
 import re
 import shutil
 import statistics
@@ -14,185 +13,200 @@ import sys
 import tempfile
 import time
 import tomllib
+from functools import partial
 from pathlib import Path
 
-MODELS = sorted((Path(__file__).parent / "models").glob("*.toml"))
-EXAMPLE = Path(__file__).parent.parent / "examples" / "satiation.tex"
-PREDPREY = [sys.executable, "-m", "predprey_sym"]
-CAP = 60
+from workloads import EXAMPLE, large_models, long_paper, renamed_papers
+
+from predprey_sym.readers.loading import BUNDLED, read_document
+
+ROOT = Path(__file__).parent.parent
+MODELS = sorted((ROOT / "benchmarks" / "models").glob("*.toml"))
+PYTHON, PREDPREY, JOBS = (
+    [sys.executable, "-c"],
+    [sys.executable, "-m", "predprey_sym"],
+    ["--jobs", "2"],
+)
 RUNS = int(os.environ.get("RUNS", "3"))
-# Each child reads a model as SymPy, and prints the seconds that the one call takes.
-_IN_PROCESS = """
-import sys, time, tomllib, sympy
-from predprey_sym import load
-import predprey_sym.derive.survey, predprey_sym.derive.details
-model = load(sys.argv[1]).model
-equations, states = list(model.equations.values()), model.states
+# Seconds after which Maxima, and one theorem, are given up.
+CAP = 15
+_EQUILIBRIA = """
+import sys, time, predprey_sym.derive.survey
+model = predprey_sym.load(sys.argv[1]).model
 start = time.perf_counter()
-{call}
+[(e.coordinates, e.defined_by) for e in model.equilibria()]
 print(time.perf_counter() - start)
 """
-
-
 _READ = """
 import sys, pathlib
 from predprey_sym.readers.loading import read_documents
 assert all(document.claims for document in read_documents(pathlib.Path(sys.argv[1])))
 """
+UNITS, PEAKS = [], []
 
 
-def timed(command, **options):
+def timed(*command):
     start = time.perf_counter()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, **options)
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    assert not child.returncode, command
+    # Of the process or of any of its workers, in megabytes.
+    PEAKS.append(usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10))
     return time.perf_counter() - start
 
 
-def median(command, runs=RUNS):
-    return statistics.median(timed(command) for _ in range(runs))
+def unit(samples=3):
+    UNITS.append(statistics.median(timed(*PYTHON, "import sympy") for _ in range(samples)))
+    return UNITS[-1]
 
 
-def in_process(call, path):
-    try:
-        code = _IN_PROCESS.format(call=call)
-        return float(
-            subprocess.run(
-                [sys.executable, "-c", code, path], check=True, capture_output=True, timeout=CAP
-            ).stdout
-        )
-    except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
-        return None
+def in_units(measure, runs=RUNS):
+    """The speed of a shared machine drifts, so each run has its own T."""
+    return statistics.median(1 / unit(1 if runs > 1 else 3) * measure() for _ in range(runs))
+
+
+def cold(*arguments, runs=RUNS):
+    return in_units(partial(timed, *PREDPREY, *arguments, *JOBS), runs)
+
+
+def check(folder):
+    whole, saved = cold("check"), folder / "papers.json"
+    yield "`check`, the five papers with corrections", f"{whole:.1f} T", "12 T, then towards 8 T"
+    yield "The same with `--no-corrections`", f"{cold('check', '--no-corrections'):.1f} T", ""
+    saved.write_bytes(subprocess.check_output([*PREDPREY, "check", "--json"]))
+    again = cold("verify", saved)
+    yield (
+        "`verify` of the five papers",
+        f"{again:.1f} T, {again / whole:.2f} of `check`",
+        "0.5 of `check`",
+    )
+
+
+def analyze(folder):
+    for path in MODELS:
+        yield f"`analyze` {path.stem}", f"{cold('analyze', path):.1f} T", "5 T"
+    for label, equations in large_models().items():
+        rows = "".join(f"{x} = {json.dumps(f)}\n" for x, f in equations.items())
+        (path := folder / "large.toml").write_text("[model]\n" + rows)
+        yield f"`analyze` a {label}", f"{cold('analyze', path, runs=1):.1f} T", "150 T"
 
 
 def maxima(path):
+    """The seconds that its `solve` takes; infinite if it gives no answer."""
     model = tomllib.loads(path.read_text())["model"]
     equations = re.sub(r"[A-Za-z]\w*", r"v_\g<0>", ",".join(model.values()).replace("**", "^"))
     script = f"t0: elapsed_real_time()$ solve([{equations}], [{','.join('v_' + x for x in model)}])$ print(seconds, elapsed_real_time() - t0)$"
+    command = ["maxima", "--very-quiet", f"--batch-string={script}"]
     try:
-        output = subprocess.run(
-            ["maxima", "--very-quiet", f"--batch-string={script}"],
-            capture_output=True,
-            text=True,
-            timeout=CAP,
-            check=False,
-            stdin=subprocess.DEVNULL,
-        ).stdout
-    except subprocess.TimeoutExpired:
-        return None
+        output = subprocess.check_output(command, text=True, timeout=CAP, stdin=subprocess.DEVNULL)
+    except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
+        return float("inf")
     found = re.search(r"seconds ([\d.e-]+)", output)
-    return float(found[1]) if found and "error" not in output else None
+    return float(found[1]) if found and "error" not in output else float("inf")
 
 
-def against_solve(unit):
-    ours_total = theirs_total = 0.0
+def _equilibria_alone(path):
+    return float(subprocess.check_output([*PYTHON, _EQUILIBRIA, path]))
+
+
+def equilibria(_):
     for path in MODELS:
-        call = "[(e.coordinates, e.exists) for e in model.equilibria()]"
-        ours = statistics.median(in_process(call, path) for _ in range(RUNS))
-        solve = in_process("sympy.solve(equations, states, dict=True)", path)
-        theirs = maxima(path) if shutil.which("maxima") else None
-        if theirs is not None:
-            theirs = statistics.median([theirs, *(maxima(path) for _ in range(RUNS - 1))])
-        faster = f"{solve / ours:.1f}" if solve else f"over {CAP / ours:.0f}"
-        print(
-            f"equilibria, {path.stem:22} {ours / unit:5.2f} T; sympy.solve {f'{solve / unit:.2f} T' if solve else 'unfinished'}, ratio {faster}; Maxima {f'{theirs / unit:.2f} T' if theirs is not None else 'no answer'}"
-        )
-        ours_total, theirs_total = (
-            ours_total + ours * (theirs is not None),
-            theirs_total + (theirs or 0),
-        )
-    print(
-        f"on the models that Maxima finishes: {ours_total / unit:.1f} T against its {theirs_total / unit:.1f} T"
+        ours, target = in_units(partial(_equilibria_alone, path)), "Maxima is not installed"
+        if shutil.which("maxima"):
+            theirs = in_units(partial(maxima, path))
+            target = f"Maxima: {theirs:.2f} T" if theirs < float("inf") else "Maxima: no answer"
+        yield f"Equilibria alone, {path.stem}", f"{ours:.2f} T", target
+
+
+def stalls(_):
+    path = ROOT / "tests" / "test_stalls.py"
+    for test in re.findall(r"def (test_\w+)", path.read_text()):
+        code = f"import runpy; runpy.run_path({str(path)!r})[{test!r}]()"
+        label = test.removeprefix("test_").replace("_", " ")
+        yield f"From Python: {label}", f"{in_units(partial(timed, *PYTHON, code)):.1f} T", "5 T"
+
+
+def theorems(_):
+    times = []
+    for path in sorted((ROOT / "tests" / "data" / "theorems").glob("*.toml")):
+        scale, line = unit(), [*PREDPREY, "check", path, "--timeout", str(CAP), "--claim"]
+        times += [timed(*line, claim.id) / scale for claim in read_document(path).claims]
+    within, ninth = sum(t <= 5 for t in times), statistics.quantiles(times, n=10)[-1]
+    yield (
+        f"`check` of each of the {len(times)} theorems alone",
+        f"{within} within 5 T; nine in ten within {ninth:.1f} T",
+        "nine in ten within 5 T",
     )
+
+
+def manuscripts(_):
+    own = os.environ.get("MANUSCRIPTS")
+    for path in [EXAMPLE, *sorted(Path(own).iterdir() if own else ())]:
+        yield f"`check` of the manuscript {path.name}", f"{cold('check', path):.1f} T", "15 T"
+
+
+def _after_saving(run, path=None, texts=None):
+    start = time.perf_counter()
+    if path:
+        path.write_text(next(texts))
+    status = next(line for line in run.stderr if "Watching" in line)
+    assert not path or "Checked 1 new" in status
+    return time.perf_counter() - start
+
+
+def watch(folder):
+    for source, old, new in (
+        (EXAMPLE, "K < 2h + L", "K < {}h + L"),
+        (BUNDLED / "ashine.toml", "saddle(E1) if s/(k*D) <= 1", "saddle(E1) if s/(k*D) <= {}"),
+    ):
+        path = Path(shutil.copy(source, folder))
+        texts = (source.read_text().replace(old, new.format(k + 3), 1) for k in range(RUNS))
+        line = [*PREDPREY, "check", "--watch", path, *JOBS]
+        with subprocess.Popen(
+            line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        ) as run:
+            try:
+                _after_saving(run)
+                took = in_units(partial(_after_saving, run, path, texts))
+            finally:
+                run.terminate()
+        yield f"`check --watch`, after an edit to one claim of {path.name}", f"{took:.1f} T", "1 T"
 
 
 def scale(folder):
-    """Each copy of the papers gets its own names, so that no cache can answer for it."""
-    from predprey_sym.readers.loading import BUNDLED, read_document
-
-    for copy in range(10):
-        (folder / str(copy)).mkdir()
-        for number, path in enumerate(sorted(BUNDLED.rglob("*.toml"))):
-            names = "|".join(read_document(path).spec.parameters)
-            (folder / str(copy) / f"{number}.toml").write_text(
-                re.sub(rf"\b({names})\b", rf"\1_{copy}", path.read_text())
-            )
-    once = timed([*PREDPREY, "check", "--jobs", "2", folder / "0"])
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [*PREDPREY, "check", "--jobs", "2", *(folder / str(k) for k in range(10))],
-        stdout=subprocess.DEVNULL,
-    )
-    usage = os.wait4(child.pid, 0)[2]
-    print(
-        f"ten times the claims: {(time.perf_counter() - start) / once:.1f} times the time (target 11); largest process {usage.ru_maxrss / 1024:.0f} MB (target 500)"
-    )
+    papers, texts = [renamed_papers(folder, k) for k in range(10)], []
+    for pages in (40, 400):
+        texts.append(folder / f"{pages}.tex")
+        texts[-1].write_text(long_paper(pages))
+        took = in_units(partial(timed, *PYTHON, _READ, texts[-1]), 1)
+        yield f"Reading {pages} generated pages", f"{took:.1f} T", f"{3 * pages // 40} T"
+    for label, few, many in (("claims", papers[:1], papers), ("pages", texts[:1], texts[1:])):
+        once, tenfold = (timed(*PREDPREY, "check", *given, *JOBS) for given in (few, many))
+        yield (
+            f"`check` of ten times the {label}",
+            f"{tenfold / once:.1f} times the time; {PEAKS[-1]:.0f} MB",
+            "11 times; 500 MB",
+        )
 
 
-def large_models():
-    chain = {"x1": "x1*(r - b*x1 - a1*x2)"}
-    chain |= {
-        f"x{i}": f"x{i}*(c{i}*x{i - 1} - d{i}" + (f" - a{i}*x{i + 1})" if i < 6 else ")")
-        for i in range(2, 7)
-    }
-    rng = random.Random(8)
-    rows = {
-        i: " - ".join(f"{1 if i == j else rng.randint(5, 60) / 100}*x{j}" for j in range(1, 9))
-        for i in range(1, 9)
-    }
-    return {
-        "food chain of 6": chain,
-        "dense community of 8": {
-            f"x{i}": f"x{i}*({rng.randint(8, 12) / 10} - {row})" for i, row in rows.items()
-        },
-    }
+PARTS = {
+    part.__name__: part
+    for part in (check, analyze, equilibria, stalls, theorems, manuscripts, watch, scale)
+}
 
 
-def long_paper(pages):
-    """Each page has prose, and the example's statements. Every fourth starts another system."""
-    opening, _, body = EXAMPLE.read_text().partition(r"\section{The model}")
-    model, _, results = body.replace(r"\end{document}", "").partition(r"\section{Equilibria}")
-    prose = (
-        "Field counts of hares over many winters show how food and cover set their numbers. " * 27
-    )
-    parts = [opening]
-    for page in range(pages):
-        own = rf"\section{{Part {page}}}" + model * (page % 4 == 0) + f"{prose}\n{results}"
-        parts.append(re.sub(r"K|(?<=\{)model", rf"\g<0>_{{{page // 4}}}", own))
-    return "".join(parts) + r"\end{document}"
-
-
-def main(parts):
-    timed([*PREDPREY, "--help"])
-    unit = median([sys.executable, "-c", "import sympy"], 7)
-    print(f"T = {unit:.2f} s, on {os.cpu_count()} cores")
-
-    def report(label, seconds, target):
-        print(f"{label:34} {seconds / unit:6.1f} T (target {target})", flush=True)
-
-    report("--help", median([*PREDPREY, "--help"]), 1)
+def main(names):
+    if not {*names} <= PARTS.keys():
+        sys.exit(f"the parts are {', '.join(PARTS)}")
+    print("| Work | Measured | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        if "check" in parts:
-            report("check, 175 claims", median([*PREDPREY, "check", "--jobs", "2"]), 40)
-            report(
-                "check --no-corrections",
-                median([*PREDPREY, "check", "--jobs", "2", "--no-corrections"]),
-                40,
-            )
-        for path in MODELS if "analyze" in parts else ():
-            report(f"analyze {path.stem}", median([*PREDPREY, "analyze", path, "--jobs", "2"]), 10)
-        for label, equations in large_models().items() if "large" in parts else ():
-            path = Path(folder) / "large.toml"
-            path.write_text(
-                "[model]\n" + "".join(f"{x} = {json.dumps(f)}\n" for x, f in equations.items())
-            )
-            report(f"analyze {label}", timed([*PREDPREY, "analyze", path, "--jobs", "2"]), 150)
-        for pages, target in ((40, 3), (400, 30)) if "read" in parts else ():
-            (path := Path(folder) / "long.tex").write_text(long_paper(pages))
-            report(f"read {pages} pages", median([sys.executable, "-c", _READ, path]), target)
-        if "scale" in parts:
-            scale(Path(folder))
-    if "solve" in parts:
-        against_solve(unit)
+        for name in names or PARTS:
+            for row in PARTS[name](Path(folder)):
+                print("|", " | ".join(row), "|", flush=True)
+    low, middle, high = statistics.quantiles(UNITS, n=4)
+    print(f"\nT = {middle:.2f} s (quartiles {low:.2f} to {high:.2f}), on {os.cpu_count()} cores")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["check", "analyze", "solve", "scale", "large", "read"])
+    main(sys.argv[1:])

@@ -18,7 +18,8 @@ from predprey_sym.report.blocks import Figure
 from predprey_sym.report.derivation import derivation_blocks
 from predprey_sym.report.files import write_whole
 from predprey_sym.report.markdown import as_markdown
-from predprey_sym.tasks.running import run_checks, run_derivation, with_written_proofs
+from predprey_sym.tasks.deriving import run_derivation
+from predprey_sym.tasks.running import run_checks, with_written_proofs
 
 HERE = Path(__file__).parent
 FIGURES = tomllib.loads((HERE / "figures.toml").read_text())

@@ -26,7 +26,7 @@ from predprey_sym.language.symbolic import to_sympy
 from predprey_sym.readers.claim_file import ClaimFile, read_claim_file
 from predprey_sym.readers.loading import BUNDLED, read_document
 from predprey_sym.report.files import write_whole
-from predprey_sym.tasks.running import run_derivation
+from predprey_sym.tasks.deriving import run_derivation
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

@@ -45,19 +45,14 @@ from predprey_sym.algebra.poly import NONPOS
 from predprey_sym.algebra.returns import Patch
 from predprey_sym.kernel.facts import Absorbed, NoLimitCycle, Oscillates, Restless
 from predprey_sym.kernel.theorems.cycles import Cherkas, ReturnMap, Ring
-from predprey_sym.kernel.theorems.dulac import (
-    Dulac,
-    LoneSaddle,
-    Monotone,
-    NothingToSurround,
-    SaddleLine,
-)
+from predprey_sym.kernel.theorems.dulac import Dulac, SaddleLine
 from predprey_sym.kernel.theorems.faces import Settling
 from predprey_sym.kernel.theorems.gause import KuangFreedman
 from predprey_sym.kernel.theorems.invasion import Invasion
 from predprey_sym.kernel.theorems.limit_sets import Convergence, Dissipation, LimitBound, Survival
 from predprey_sym.kernel.theorems.links import Rebound, Squeeze
 from predprey_sym.kernel.theorems.lyapunov import Descent
+from predprey_sym.kernel.theorems.no_cycle import LoneSaddle, Monotone, NothingToSurround
 from predprey_sym.kernel.theorems.positivity import Positivity
 from predprey_sym.kernel.theorems.recurrence import Recurrence
 

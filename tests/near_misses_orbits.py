@@ -22,10 +22,11 @@ from predprey_sym.algebra.poly import POS
 from predprey_sym.kernel.facts import CycleAround, NoLimitCycle, NoPeriodicOrbit
 from predprey_sym.kernel.theorems.bounds import Ceiling
 from predprey_sym.kernel.theorems.cycles import Annulus
-from predprey_sym.kernel.theorems.dulac import Dulac, IntegratingFactor, Liouville, OnAxis
+from predprey_sym.kernel.theorems.dulac import Dulac, IntegratingFactor, Liouville
 from predprey_sym.kernel.theorems.limit_sets import Convergence, Extinction, NoRestThere
 from predprey_sym.kernel.theorems.links import Rebound, Squeeze
 from predprey_sym.kernel.theorems.lyapunov import Descent
+from predprey_sym.kernel.theorems.no_cycle import OnAxis
 from predprey_sym.kernel.theorems.persistence import ButlerMcGehee, GrowsWhenRare, PoincareBendixson
 from predprey_sym.kernel.theorems.positivity import Positivity
 from predprey_sym.kernel.theorems.solutions import Barrier, Basin, ClosedForm

@@ -33,7 +33,7 @@ from predprey_sym.language.records import Claim, Document
 from predprey_sym.language.syntax import unnamed
 from predprey_sym.language.text import as_text
 from predprey_sym.report.as_json import derivation_json
-from predprey_sym.tasks.running import run_derivation
+from predprey_sym.tasks.deriving import run_derivation
 
 
 def with_derived_names(derivation):

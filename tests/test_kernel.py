@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+import word_tables
 from helpers import DATA, ROOT, claim_of, model, outcome, stated
 from trusted_size import code_lines
 
@@ -75,9 +76,10 @@ def test_the_seal_stays_in_the_judge():
     assert holders == ["judge.py"]
 
 
-def test_the_manual_lists_every_word():
-    page = (ROOT / "docs" / "claim-files.md").read_text(encoding="utf-8")
-    assert [word for word in VOCABULARY if f"`{word}(" not in page] == []
+def test_the_manual_has_every_word_as_it_is_defined():
+    pages = [path.read_text(encoding="utf-8") for path in word_tables.PAGES]
+    assert pages == list(map(word_tables.current, pages)), "run 'make words'"
+    assert [word for word in VOCABULARY if f"| `{word}(" not in "".join(pages)] == []
 
 
 @pytest.mark.parametrize("room", ["kernel", "language", "algebra"])

@@ -25,7 +25,7 @@ from predprey_sym.numeric.probe import Probe, precise
 from predprey_sym.readers.claim_file import read_claim_file
 from predprey_sym.report.latex import as_latex
 from predprey_sym.report.script import reproduction
-from predprey_sym.tasks.running import run_derivation
+from predprey_sym.tasks.deriving import run_derivation
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from predprey_sym.report.markdown import as_markdown
 from predprey_sym.report.notation import with_notation
 from predprey_sym.report.terminal import as_terminal
 from predprey_sym.report.theorems import Numbering
-from predprey_sym.tasks.running import run_derivation
+from predprey_sym.tasks.deriving import run_derivation
 
 HARVEST = '[model]\nx = "r*x*(1 - x/K) - H"'
 ALLEE = '[model]\nx = "r*x*(x/A - 1)*(1 - x/K)"'

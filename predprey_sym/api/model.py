@@ -22,7 +22,8 @@ from ..language.tokens import NAME
 from ..readers import options
 from ..readers.claim_file import ClaimFile
 from ..report.blocks import Block, model_blocks
-from ..tasks.running import run_checks, run_derivation
+from ..tasks.deriving import run_derivation
+from ..tasks.running import run_checks
 from .results import Analysis, Equilibria, Equilibrium, Result, Results, Typeset
 from .sympy_input import (
     Symbols,

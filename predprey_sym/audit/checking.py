@@ -6,27 +6,18 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..algebra import numbers
 from ..algebra.decide import BRIEF, solve
-from ..algebra.poly import UNIT, ZERO, rat
 from ..algebra.smt import logged_proofs
 from ..errors import Disagreement, InputError, OutOfReach
 from ..kernel.implications import is_existential
 from ..kernel.judge import PROVED, REFUTED, SUPPORTED, UNCHECKED, UNDECIDED, VACUOUS
 from ..kernel.words import GLOBAL_WORDS, LIMITS, ORBIT_PREDICATES
 from ..language.records import Claim
-from ..language.syntax import Node
 from ..language.text import as_text
 from .borders import border_of
-from .corrections.candidates import (
-    Corrector,
-    parts_of,
-    quick_verdict,
-    sharper,
-    strength,
-    thin_set,
-    under,
-)
+from .corrections.candidates import Corrector
+from .corrections.strength import sharper, strength
+from .extent import extent
 from .finding import Finding
 from .phrasing import constant_node
 from .progress import progress
@@ -34,7 +25,7 @@ from .prover import Prover
 from .results import Outcome
 from .saved_proofs import proof_as_json
 from .shown_numbers import named_values
-from .witness_choice import clearest, generic
+from .witness_choice import clearest
 from .witnesses import Witness
 from .written.lemmas import certificates, grounds, with_premises
 
@@ -83,70 +74,6 @@ def _reason(claim: Claim, finding: Finding) -> str:
         )
     advice = _GLOBAL_ADVICE if claim.statement.mentions(*ORBIT_PREDICATES) else _ADVICE
     return f"Out of reach: {finding.obstacle}.{doubted} {advice}"
-
-
-def _fails_in_region(witness: Witness) -> bool:
-    case = witness.case
-    counter = case.lowered.counter.surely & generic(case)
-    own = {
-        *case.lowered.premise.surely.free,
-        *case.system.parameters,
-        *case.system.states,
-        *case.system.starts,
-    }
-    if not any(p.free - own for a in counter.atoms() if a.signs == ZERO for p in a.factors):
-        return solve(counter, BRIEF).point is not None
-    # Equations in new unknowns may hide one in the parameters, which a nudge would break.
-    nudged = {
-        v: witness.point.get(v, UNIT) * (1 + rat(i + 1) ** 2 / 10**7)
-        for i, v in enumerate(case.system.parameters)
-    }
-    if not all(numbers.sign(x) and x.number is not None for x in nudged.values()):
-        return False
-    claim = case.implication.claim
-    values = tuple((v.name, constant_node(x)[0]) for v, x in nudged.items())
-    there = replace(claim, spec=claim.spec.narrowed(values=values))
-    return Prover(there, quick=True).decide().verdict == REFUTED
-
-
-def _extent(
-    claim: Claim, finding: Finding, witness: Witness
-) -> tuple[str | None, Node | None, str]:
-    assert claim.statement is not None
-    hypothesis, conclusion = parts_of(claim.statement)
-    where = (
-        "wherever its hypothesis holds" if hypothesis.op != "bool" else "for all admissible values"
-    )
-    system = witness.case.system
-    free = system.parameters or system.bindings or witness.case.implication.uses_states
-    if not free and not witness.case.lowered.counter.surely.free:
-        return "always", None, "It fails at the given values."
-    if (
-        claim.statement.op != "iff"
-        and quick_verdict(claim, under(hypothesis, Node("not", (conclusion,)))) == PROVED
-    ):
-        return "always", None, f"It fails {where}." if free else "It fails at the given values."
-    if (
-        not witness.case.lowered.counter.surely.free
-        and not witness.case.system.bindings
-        and not witness.case.system.parameters
-    ):
-        return "always", None, "It fails at the given values."
-    if not witness.case.system.bindings and _fails_in_region(witness):
-        if (
-            not witness.case.system.parameters
-            and not witness.case.implication.uses_states
-            and not witness.case.implication.uses_start
-        ):
-            return "always", None, "It fails at the given values."
-        return "region", None, "It fails on a whole region of values."
-    if off := thin_set(claim, finding):
-        return (
-            "thin",
-            off,
-            f"It fails only on a thin set, where '{as_text(Node('compare', off.args, '=='))}'.",
-        )
-    return None, None, "It fails at the witness; how far beyond was not settled."
 
 
 def _outcome(claim: Claim, finding: Finding, questions: Iterable[str], outlines: bool) -> Outcome:
@@ -202,7 +129,7 @@ def _stages(
             )
         )
     if witness and finding.verdict is REFUTED:
-        fails, off_thin_set, reason = _extent(claim, finding, witness)
+        fails, off_thin_set, reason = extent(claim, finding, witness)
         yield (outcome := replace(outcome, fails=fails, reason=reason))
     if outcome.border:
         yield (outcome := replace(outcome, border=border_of(finding.cases)))

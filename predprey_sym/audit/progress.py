@@ -11,10 +11,10 @@ from ..kernel.words import GLOBAL_WORDS, LIMITS
 from ..language.records import Claim
 from ..language.syntax import Node, call, conjunction
 from ..language.text import as_text
-from .corrections.candidates import parts_of, quick_verdict, under
 from .exact_conditions import phrased, sufficient_conditions
 from .finding import Finding
 from .prover import Prover
+from .variants import parts_of, quick_verdict, under
 
 # For a word, those that it usually rests on. Each that takes an equilibrium gets the same one.
 _STEPS = {

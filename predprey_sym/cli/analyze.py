@@ -15,7 +15,7 @@ from ..report.as_json import FORMAT, derivation_json
 from ..report.blocks import Block
 from ..report.derivation import derivation_blocks
 from ..report.files import REPORT_SUFFIXES, save_report, write_whole
-from ..tasks.running import run_derivation
+from ..tasks.deriving import run_derivation
 from .console import BAD_INPUT, INTERNAL_ERROR, complain, progress_bar, show
 from .files import destination, models, one_model
 

@@ -18,15 +18,13 @@ from ..language.arithmetic import Arithmetic
 from ..language.records import Claim, Spec
 from ..language.syntax import (
     Node,
-    added,
     call,
     compare,
     coordinate,
     name,
     named,
-    negated,
     number,
-    quotient,
+    polynomial,
 )
 from .authoring import invasion_ratios
 from .records import Entry, Root
@@ -47,20 +45,12 @@ def _coefficient_names(spec: Spec, degree: int) -> list[str]:
 
 def _polynomial(spec: Spec, coefficients: list[Rat], unknown: Node) -> Node:
     """`coefficients` has the highest first."""
-    terms, degree = [], len(coefficients) - 1
-    for k, (label, value) in enumerate(
-        zip(_coefficient_names(spec, degree), coefficients, strict=True)
-    ):
-        node = Phrasing().value(value)
-        node = named(label, node) if node.size > _NAMELESS else node
-        power = (
-            [Node("pow", (unknown, number(degree - k)))]
-            if degree - k > 1
-            else [unknown] * (degree - k)
-        )
-        size = quotient([negated(node) if node.op == "neg" else node, *power])
-        terms += [negated(size) if node.op == "neg" else size] if value else []
-    return added(terms)
+    labels, nodes = (
+        _coefficient_names(spec, len(coefficients) - 1),
+        map(Phrasing().value, coefficients),
+    )
+    pairs = zip(labels, nodes, strict=True)
+    return polynomial([named(k, n) if n.size > _NAMELESS else n for k, n in pairs], unknown)
 
 
 def _ceiling(claim: Claim, unknown: Node, state: int) -> Rat | None:

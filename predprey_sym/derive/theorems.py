@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..audit.corrections.candidates import under
 from ..audit.exact_conditions import cases_about, likely_condition, sufficient_conditions
 from ..audit.restating import Restating
+from ..audit.variants import under
 from ..audit.written.claims import written_proof
 from ..audit.written.lemmas import certificates, with_premises
 from ..errors import OutOfReach

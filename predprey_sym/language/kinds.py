@@ -97,10 +97,6 @@ def lag_of(node: Node) -> Node | None:
     return added(map(negated, earlier)) if all(term.op == "neg" for term in earlier) else None
 
 
-def lagged(state: str, lag: Node) -> Node:
-    return Node("at", (Node("sum", (name("t"), Node("neg", (lag,)))),), state)
-
-
 @dataclass(frozen=True)
 class Delay(Kind):
     lags: tuple[Node, ...]

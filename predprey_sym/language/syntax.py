@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -162,6 +162,16 @@ def quotient(above: Iterable[Node], below: Iterable[Node] = ()) -> Node:
     if bottom == number(1):
         return top
     return Node("mul", (*(top.args if top.op == "mul" else (top,)), Node("inv", (bottom,))))
+
+
+def polynomial(coefficients: Sequence[Node], unknown: Node) -> Node:
+    """`coefficients` has the highest first."""
+    terms = []
+    for degree, c in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
+        power = [Node("pow", (unknown, number(degree)))] if degree > 1 else [unknown] * degree
+        term = quotient([negated(c) if c.op == "neg" else c, *power])
+        terms += [] if c == number(0) else [negated(term) if c.op == "neg" else term]
+    return added(terms)
 
 
 def conjunction(parts: Iterable[Node]) -> Node:

@@ -12,10 +12,7 @@ from ..language.syntax import (
     OMITTED,
     PI,
     Node,
-    added,
     name,
-    negated,
-    number,
     quotient,
 )
 from ..language.text import ATOM, FACTOR, TERM, level
@@ -248,7 +245,7 @@ class _Printer:
         ):
             return [
                 rf"\det(\{self.root} I - J({self.whole(args[0].args[0])}))",
-                *_glued("= ", self.pieces(_polynomial(args[1], name(self.root))), ""),
+                *_glued("= ", self.pieces(polynomial(args[1].args, name(self.root))), ""),
             ]
         joins = (
             [_RELATIONS.get(r, r) for r in node.text.split()]
@@ -393,20 +390,6 @@ class _Printer:
             "log": r"\ln", "acos": r"\arccos", "atan": r"\arctan", "re": r"\operatorname{Re}", "im": r"\operatorname{Im}",
         }  # fmt: skip
         return _glued(known.get(text, rf"\operatorname{{{text}}}"), self.bracketed(inner), "")
-
-
-def _polynomial(coefficients: Node, root: Node) -> Node:
-    terms = []
-    for degree, c in zip(range(len(coefficients.args) - 1, -1, -1), coefficients.args, strict=True):
-        power = [Node("pow", (root, number(degree)))] if degree > 1 else [root] * degree
-        size = c.args[0] if c.op == "neg" else c
-        term = (
-            Node("mul", (*(size.args if size.op == "mul" else (size,)), *power))
-            if size != number(1) and power
-            else quotient(power or [size])
-        )
-        terms += [] if c == number(0) else [negated(term) if c.op == "neg" else term]
-    return added(terms)
 
 
 def as_latex(node: Node) -> str:

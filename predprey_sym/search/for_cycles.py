@@ -9,13 +9,8 @@ from ..algebra.formula import FALSE, TRUE, negative
 from ..kernel.orthant import Orthant
 from ..kernel.proofs import UNNAMED
 from ..kernel.sites import Site, feasible_sites, how_many
-from ..kernel.theorems.dulac import (
-    IntegratingFactor,
-    Liouville,
-    LoneSaddle,
-    NothingToSurround,
-    OnAxis,
-)
+from ..kernel.theorems.dulac import IntegratingFactor, Liouville
+from ..kernel.theorems.no_cycle import LoneSaddle, NothingToSurround, OnAxis
 from ..kernel.theorems.theorem import Theorem
 from ..language.syntax import Node
 from .cycle_counts import few_cycles, return_map

@@ -14,16 +14,9 @@ from ..algebra.matrices import common_denominator, dot, nullspace
 from ..algebra.poly import NIL, NONNEG, POS, UNIT, Rat, Var, rat
 from ..kernel.orthant import Orthant
 from ..kernel.sites import Site
-from ..kernel.theorems.dulac import (
-    Dulac,
-    Levels,
-    Monotone,
-    Multiplier,
-    SaddleLine,
-    divergence,
-    has_bounds,
-)
+from ..kernel.theorems.dulac import Dulac, Levels, Multiplier, SaddleLine, divergence, has_bounds
 from ..kernel.theorems.gause import GauseForm, gause_form
+from ..kernel.theorems.no_cycle import Monotone
 from ..kernel.theorems.theorem import Theorem
 from .bounds import ceilings
 from .trying import is_positivity_shown, samples, verified

@@ -1,4 +1,4 @@
-"""The nearest true statement to a refuted one, and the strength of a stated condition.
+"""The nearest true statement to a refuted one.
 
 Candidates are proposed freely. None is shown until the prover has proved it.
 """
@@ -9,17 +9,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from ...algebra.decide import GLANCE, impossible
-from ...algebra.formula import TRUE, nonzero
-from ...algebra.poly import ZERO, Rat, rat
 from ...algebra.spectrum import Factor
 from ...errors import OutOfReach
-from ...kernel.judge import PROVED, REFUTED, SUPPORTED, VACUOUS, Verdict
-from ...kernel.system import system_of
+from ...kernel.judge import PROVED, SUPPORTED
 from ...kernel.words import (
     BIFURCATIONS,
     BORDERED,
-    COUNTING,
     LOCAL_PREDICATES,
     ORBIT_PREDICATES,
     PERSISTENCE,
@@ -37,21 +32,17 @@ from ...language.syntax import (
     call,
     compare,
     conjunction,
-    name,
     number,
 )
-from ..borders import context_in_parameters
-from ..exact_conditions import cases_about, likely_condition, sufficient_conditions
-from ..finding import Finding
+from ..exact_conditions import likely_condition, sufficient_conditions
 from ..phrasing import Phrasing
 from ..prover import Prover
-from ..restating import Restating, lone_parameters
+from ..variants import parts_of, quick_verdict, subject_and_condition, under
 from ..witnesses import Witness
-from ..wording import abbreviations, phrasing_of
 from .formula_repairs import Repair, repairs_of
+from .strength import LONGEST_RESTATEMENT, exact_form
 from .thresholds import moved_bound, restated_example
 
-_LONGEST_RESTATEMENT = 30
 _KINDS = (
     ("saddle",),
     ("stable", "node"),
@@ -69,131 +60,6 @@ _KINDRED = {
     "supercritical": ("subcritical",), "subcritical": ("supercritical",), "bautin": ("supercritical", "subcritical"),
     "forward": ("backward",), "backward": ("forward",), "fold": ("cusp",), "cusp": ("fold",), "pitchfork": ("transcritical",),
 }  # fmt: skip
-
-
-def quick_verdict(claim: Claim, statement: Node) -> Verdict:
-    return Prover(claim.saying(statement), quick=True).decide().verdict
-
-
-def parts_of(statement: Node) -> tuple[Node, Node]:
-    """The hypothesis and the conclusion; for `iff`, of the direction `if`."""
-    if statement.op not in IMPLICATIONS:
-        return TRUE_NODE, statement
-    left, right = statement.args
-    return (left, right) if statement.op == "only if" else (right, left)
-
-
-def under(hypothesis: Node, conclusion: Node) -> Node:
-    return conclusion if hypothesis == TRUE_NODE else Node("if", (conclusion, hypothesis))
-
-
-def subject_and_condition(claim: Claim) -> tuple[Node, Node] | None:
-    """For `A if B` and its kin: the side that speaks of the dynamics, and the condition on it."""
-    assert claim.statement is not None
-    if claim.statement.op not in IMPLICATIONS:
-        return None
-    left, right = claim.statement.args
-    plain = [claim.spec.is_plain(claim.spec.expand(side)) for side in (left, right)]
-    return (right, left) if plain == [True, False] else (left, right)
-
-
-def strength(claim: Claim, verdict: Verdict) -> tuple[bool | None, bool | None]:
-    """Whether the stated condition is sufficient, and whether it is necessary."""
-    sides = subject_and_condition(claim)
-    if sides is None or claim.statement is None or claim.statement.mentions("possible"):
-        return None, None
-    if claim.statement.op == "iff" and verdict == PROVED:
-        return True, True
-    found = []
-    for direction in (sides[::-1], sides):
-        stated = claim.statement.op != "iff" and parts_of(claim.statement) == direction
-        found.append(
-            {PROVED: True, VACUOUS: True, REFUTED: False}.get(
-                verdict if stated else quick_verdict(claim, under(*direction))
-            )
-        )
-    return found[0], found[1]
-
-
-def _exact_form(claim: Claim, subject: Node) -> Node | None:
-    condition = likely_condition(claim, subject)
-    if condition is None or condition in (FALSE_NODE, subject):
-        return None
-    dynamic = subject.mentions(*LOCAL_PREDICATES, *ORBIT_PREDICATES, *COUNTING, *PERSISTENCE)
-    plain = subject.op == "compare" and claim.spec.is_plain(claim.spec.expand(subject))
-    # An inequality multiplied out is only itself again; an equation is no condition to offer.
-    if not dynamic and (plain or condition.size > _LONGEST_RESTATEMENT):
-        return None
-    return (
-        subject
-        if condition == TRUE_NODE
-        else Node("iff", (subject, _as_the_author_would(claim, subject, condition)))
-    )
-
-
-def _as_the_author_would(claim: Claim, subject: Node, condition: Node) -> Node:
-    """Solved for the parameter that the author solved for, where that needs no proviso."""
-    assert claim.statement is not None
-    first = next(lone_parameters(claim.statement, claim), None)
-    if first is None or not claim.spec.is_plain(claim.spec.expand(condition)):
-        return condition
-    cases = cases_about(claim, subject)
-    feasible = context_in_parameters(cases[0].setting, cases[0].sites) if len(cases) == 1 else TRUE
-    known = {name(key): value for key, value in abbreviations(system_of(claim.spec)).items()}
-    restate = Restating(claim, Phrasing().condition(feasible), first, known, with_provisos=False)
-    solved = restate(condition).rewritten(lambda n: n.args[1] if n.op == "named" else None)
-    return (
-        solved
-        if name(first) in (side for part in solved.conjuncts for side in part.args)
-        else condition
-    )
-
-
-def sharper(claim: Claim) -> Node | None:
-    """The exact form of a proved claim whose condition is not both sufficient and necessary."""
-    sides = subject_and_condition(claim)
-    if sides is None or any(
-        part.op == "compare" and "=" in part.text[:2] and part.text[0] in "=~"
-        for part in sides[0].conjuncts
-    ):
-        return None
-    with suppress(OutOfReach):
-        found = _exact_form(claim, sides[0])
-        # A long restatement of an inequality teaches nothing.
-        if found and found.op == "iff" and sides[0].op == "compare" and found.args[1].size > 10:
-            return None
-        return found if found and quick_verdict(claim, found) == PROVED else None
-    return None
-
-
-def thin_set(claim: Claim, finding: Finding) -> Node | None:
-    """An inequation that, added to the hypotheses, makes the claim true."""
-    case = finding.case
-    assert case is not None and claim.statement is not None
-    counter, premise = case.lowered.counter.surely, case.lowered.premise.surely
-    known = {
-        *case.system.constants.values(),
-        *case.system.starts,
-        *case.system.states,
-        *premise.free,
-    }
-    edges = dict.fromkeys(
-        p
-        for a in counter.atoms()
-        if a.signs & ZERO
-        for p in a.factors
-        if p.free <= known and len(p) < 30
-    )
-    candidates = [nonzero(Rat(p)) for p in sorted(edges, key=len) if p not in premise.equations]
-    candidates = [c for c in candidates if impossible(counter & c, GLANCE)]
-    candidates += [nonzero(rat(var) - value) for var, value in case.system.bindings if value.free]
-    for candidate in candidates[:3]:
-        with suppress(OutOfReach):
-            node = phrasing_of(case).condition(candidate)
-            narrowed = replace(claim, spec=claim.spec.narrowed(node))
-            if Prover(narrowed, quick=True).decide().verdict == PROVED:
-                return node
-    return None
 
 
 def _by_routh_hurwitz(subject: Node, size: int) -> Iterator[Repair]:
@@ -276,9 +142,9 @@ class Corrector:
             if (
                 not equation
                 and self._has_free_names()
-                and (exact := _exact_form(self.claim, subject))
+                and (exact := exact_form(self.claim, subject))
             ):
-                yield from moved if exact.size > _LONGEST_RESTATEMENT else ()
+                yield from moved if exact.size > LONGEST_RESTATEMENT else ()
                 yield exact, None
                 if exact.op == "iff" and subject.mentions(*ORBIT_PREDICATES, *PERSISTENCE):
                     # Linearisation suggested the condition, and knows nothing of its border.

@@ -31,6 +31,7 @@ from ...language.syntax import (
     name,
     negated,
     number,
+    polynomial,
     quotient,
 )
 from ...language.text import as_text
@@ -115,10 +116,7 @@ class Linearisation:
         yield say(lead, label, shows=compare(call("jacobian", label), "==", rows))
 
     def _monic(self, coefficients: list[Node]) -> Node:
-        degree = len(coefficients)
-        powers = [Node("pow", (self._root, number(n))) for n in range(degree, 1, -1)] + [self._root]
-        terms = (quotient([c, power]) for c, power in zip(coefficients, powers[1:], strict=False))
-        return added([powers[0], *terms, coefficients[-1]])
+        return polynomial([number(1), *coefficients], self._root)
 
     def _planar(self, factor: Factor) -> Iterator[Remark]:
         trace, det = (call(word, name(self.site.name)) for word in ("trace", "det"))

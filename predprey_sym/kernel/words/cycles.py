@@ -120,7 +120,7 @@ WORDS = (
     ),
     Predicate(
         name="unique_limit_cycle", topic=Topic.ORBITS, truth=by_evidence(_unique_limit_cycle),
-        english="Exactly one surrounds `E`, and it attracts",
+        english="Exactly one limit cycle surrounds `E`, and it attracts",
         latex=(r"\text{a unique, attracting limit cycle surrounds }#1",),
         denied=r"\text{no unique, attracting limit cycle surrounds }#1",
     ),
@@ -129,7 +129,7 @@ WORDS = (
         latex=(r"\operatorname{cycles}(#1)",), pieces=_cycles, counted=_cycles_against_number,
     ),
     Term(
-        name="period", topic=Topic.ORBITS, english="The period of each of them",
+        name="period", topic=Topic.ORBITS, english="The period of each limit cycle round `E`: the statement must hold for each in turn",
         latex=(r"\operatorname{period}(#1)",), pieces=_period,
         exists=lambda at, node: _at_least(at, at.site(node), 1),
     ),

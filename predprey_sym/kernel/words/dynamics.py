@@ -113,18 +113,18 @@ WORDS = (
     ),
     Predicate(
         name="bounded", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_bounded),
-        english="Each of those solutions is bounded", latex=(r"\text{solutions are bounded}",),
+        english="Every solution with a positive start in the domain is bounded", latex=(r"\text{solutions are bounded}",),
         denied=r"\text{not every solution is bounded}",
     ),
     Predicate(
         name="persistent", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_persistent),
-        english="Each keeps every state away from zero", latex=(r"\text{all species persist}",),
+        english="Every solution with a positive start in the domain keeps each state away from zero", latex=(r"\text{all species persist}",),
         denied=r"\text{not all species persist}",
         criterion="Persistence fails if a point on the boundary attracts some positive solution.",
     ),
     Predicate(
         name="permanent", topic=Topic.ALL_SOLUTIONS, takes=((),), truth=by_evidence(_permanent),
-        english="One compact set, clear of the boundary, attracts them all", latex=(r"\text{the system is permanent}",),
+        english="One compact set, clear of the boundary, attracts every solution with a positive start in the domain", latex=(r"\text{the system is permanent}",),
         denied=r"\text{the system is not permanent}",
         criterion="Permanence fails if a point on the boundary attracts some positive solution.",
     ),

@@ -269,8 +269,12 @@ WORDS = (
         )
         for word, sign, english in (
             ("limit", "lim", "The limit as `t` grows, which may be `oo`"),
-            ("limsup", "limsup", "The upper limit as `t` grows"),
-            ("liminf", "liminf", "The lower limit as `t` grows"),
+            (
+                "limsup",
+                "limsup",
+                "The upper limit, of a state or of any expression in `x(t)`, `y(t)`, ...",
+            ),
+            ("liminf", "liminf", "The lower limit, of a state or of any such expression"),
         )
     ),
 )

@@ -130,7 +130,7 @@ def _lyapunov_coefficient(at: Meaning, node: Node) -> list[Piece]:
 WORDS = (
     Term(
         name="jacobian", topic=Topic.LINEARISATION, takes=_ANYWHERE_OR_AT, pointwise=True,
-        english="The Jacobian at any state, or at `E`; `jacobian(E)[1, 2]` is one entry, counted from 1",
+        english="The Jacobian at any state, or at `E`. `jacobian(E)[1, 2]` is one entry, counted from 1",
         latex=("J", "J(#1)"), value=_jacobian, shape=lambda size: (size, size),
     ),
     Term(
@@ -140,17 +140,17 @@ WORDS = (
     ),
     Term(
         name="det", topic=Topic.LINEARISATION, takes=_ANYWHERE_OR_AT, pointwise=True,
-        english="Its determinant", latex=(r"\det J", r"\det J(#1)"),
+        english="The determinant of the Jacobian", latex=(r"\det J", r"\det J(#1)"),
         value=lambda at, node: Complex(determinant(_matrix(at, node))),
     ),
     Term(
-        name="eigenvalues", topic=Topic.LINEARISATION, english="Its eigenvalues, in no order",
+        name="eigenvalues", topic=Topic.LINEARISATION, english="The eigenvalues of the Jacobian, in no order",
         latex=(r"\operatorname{spec} J(#1)",), shape=lambda size: (size,), unordered=True, shrinks=True,
         value=lambda at, node: eigenvalues(_spectrum(at, node)), compared=_eigenvalues_against,
     ),
     Term(
         name="charpoly", topic=Topic.LINEARISATION,
-        english="The coefficients of its monic characteristic polynomial, highest power first",
+        english="The coefficients of the monic characteristic polynomial, highest power first",
         latex=(r"\chi(#1)",), shape=lambda size: (size + 1,), shrinks=True,
         value=_charpoly, compared=_charpoly_against,
     ),

@@ -134,7 +134,7 @@ WORDS = (
     _word("backward", Topic.BIFURCATION, "is a point of backward bifurcation",
           "`E` is a transcritical point on the boundary, and the other branch is inside the domain where `E` is stable",
           lambda near, node: near.crossing_inward(node.args[1].text, NEG), takes=(_WITH_PARAMETER,)),
-    _word("pitchfork", Topic.BIFURCATION, "is a pitchfork point", "A non-degenerate pitchfork occurs at `E` as `k` varies",
+    _word("pitchfork", Topic.BIFURCATION, "is a pitchfork point", "`cusp(E)`, and a second branch crosses that of `E` as `k` varies",
           lambda near, node: near.pitchfork(node.args[1].text), takes=(_WITH_PARAMETER,)),
     _word("cusp", Topic.BIFURCATION, "is a cusp point", "A simple zero eigenvalue has a cubic term, and no quadratic one",
           lambda near, _: near.cusp),

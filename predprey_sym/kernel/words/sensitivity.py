@@ -53,7 +53,7 @@ def _derivative(at: Meaning, node: Node) -> Value:
 WORDS = (
     Term(
         name="diff", topic=Topic.SENSITIVITY, takes=((Argument.VARYING, Argument.PARAMETER),),
-        english="The total derivative of `V` in the parameter `k`; an equilibrium in `V` moves with `k`",
+        english="The total derivative in a parameter, which may have a value. An equilibrium in `W` moves with `k`. `W` may be a list or another `diff`, but no solution",
         latex=(r"\frac{\mathrm{d}}{\mathrm{d}#2}[#1]",), value=_derivative,
     ),
 )  # fmt: skip

@@ -52,7 +52,7 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Word:
-    """`latex` has a template for each list of arguments in `takes`.
+    """`latex` has a template for each list of arguments in `takes`. `english` is its row in the manual.
 
     In a template #1 and #2 are the arguments, #* all of them, and | a place where a line may break.
     """
