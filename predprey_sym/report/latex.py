@@ -13,6 +13,7 @@ from ..language.syntax import (
     PI,
     Node,
     name,
+    polynomial,
     quotient,
 )
 from ..language.text import ATOM, FACTOR, TERM, level
