@@ -38,6 +38,10 @@ SLOW_CLAIM = "(1 + a + b + c + d + x)**40*(1 + a + b + c + d - x)**3 > (a + b)**
 _QUICK_MODELS = {"ashine", "thota", "1-logistic", "2-brody", "bazykin", "lotka-volterra"}
 
 
+def slow(parameter):
+    return pytest.param(parameter, marks=pytest.mark.slow)
+
+
 def models(paths):
     """As the parameters of a test that derives each."""
     return [

@@ -11,7 +11,7 @@ import programs
 import pytest
 import roadrunner
 import sympy
-from helpers import DATA, command, command_json, sympy_of
+from helpers import DATA, command, command_json, slow, sympy_of
 
 from predprey_sym import InputError, check, load, verify
 from predprey_sym.language.symbolic import to_sympy
@@ -214,7 +214,7 @@ def test_other_limits_hold(suffix, text, cause, tmp_path, monkeypatch):
         load(saved(tmp_path, suffix, text))
 
 
-@pytest.mark.parametrize("suffix", ["R", "m", "py", "jl", "xml", "wl"])
+@pytest.mark.parametrize("suffix", ["R", slow("m"), "py", "jl", "xml", "wl"])
 def test_mutated_files_raise_only_the_input_error(suffix):
     counts, crashes = fuzz_readers.fuzz(suffix, random.Random(1), lambda done: done < 300)
     assert not crashes and counts["read"] and counts["refused"]

@@ -76,6 +76,7 @@ def test_one_bad_file_does_not_discard_the_others(tmp_path):
     assert verdicts(json.loads(run.stdout)) == ["proved"]
 
 
+@pytest.mark.slow
 def test_the_output_is_the_same_for_any_number_of_jobs():
     one, three = (
         process("check", "kalra", "stephano/1-logistic", "--json", "--jobs", n) for n in (1, 3)

@@ -70,6 +70,7 @@ def test_each_derivation_compiles(path, tmp_path):
     assert "Summary" in text and not LANGUAGE.findall(re.sub(r"\S*/\S*", "", text))
 
 
+@pytest.mark.slow
 def test_the_page_works_offline_and_filters_by_verdict(tmp_path):
     tool("chromium")
     check("ashine").save(page := tmp_path / "report.html")

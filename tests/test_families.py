@@ -12,11 +12,13 @@ from predprey_sym.audit.written.claims import written_proof
 from predprey_sym.kernel.meaning import Meaning
 from predprey_sym.language.text import as_text
 
+SLOW = ("nested-cycles", "blow-up-through-a-small-state", "ivlev")
+
 
 @pytest.mark.parametrize(
     ("text", "allowed", "says", "keys"),
     [
-        pytest.param(*rest, id=f"{family}: {rest[2]}")
+        pytest.param(*rest, id=f"{family}: {rest[2]}", marks=[pytest.mark.slow] * (family in SLOW))
         for family, *rest in statements(FAMILIES | families_global.FAMILIES)
     ],
 )

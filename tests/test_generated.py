@@ -125,6 +125,7 @@ def test_twins_notice_verdicts_that_conflict(relation, statement, verdict):
     assert not properties.conflict(claim, {"verdict": "proved"}, twin, {"verdict": "undecided"})
 
 
+@pytest.mark.slow
 def test_a_seed_always_gives_the_same_case():
     files = {
         seed: {

@@ -9,7 +9,7 @@ import fuzz_readers
 import numpy as np
 import pytest
 import sympy
-from helpers import DATA, command, command_json, model, stated, sympy_of, tool
+from helpers import DATA, command, command_json, model, slow, stated, sympy_of, tool
 
 from predprey_sym import InputError, load
 from predprey_sym.language.parser import Scope, parse
@@ -166,7 +166,7 @@ def test_printing_then_reading_returns_the_expression(seed):
         ), as_latex(node)
 
 
-@pytest.mark.parametrize("suffix", ["toml", "txt", "tex", "ode"])
+@pytest.mark.parametrize("suffix", ["toml", "ode", *map(slow, ["txt", "tex"])])
 def test_mutated_files_raise_only_the_input_error(suffix):
     counts, crashes = fuzz_readers.fuzz(suffix, random.Random(1), lambda done: done < 400)
     assert not crashes and counts["read"] and counts["refused"]

@@ -69,6 +69,7 @@ def test_an_open_claim_says_what_was_shown_on_the_way():
     assert "It is proved where also '" in found.reason
 
 
+@pytest.mark.slow
 def test_a_refutation_by_a_cycle_names_it_and_corrects_its_period():
     """The period of van der Pol's oscillator at mu = 1 is 6.6632868593."""
     spec = model(

@@ -97,6 +97,7 @@ def test_a_restatement_that_is_not_equivalent_is_dropped(monkeypatch):
     assert as_text(Restating(stated(SPEC, "true"))(parsed("k*(b - a) > d"))) == "k*(b - a) > d"
 
 
+@pytest.mark.slow
 def test_a_long_root_is_one_equilibrium_whose_table_counts_it():
     assert "E2a" not in lecture("kalra") and lecture("kalra").count("Equilibrium E2") == 1
     shown = derivation_json(derived(BUNDLED / "kalra.toml", True))
