@@ -8,6 +8,7 @@ import pytest
 import sympy
 from helpers import parsed, sympy_of
 
+from predprey_sym import Model
 from predprey_sym.numeric.field import Functions
 from predprey_sym.numeric.precision import Unavailable, mp
 
@@ -47,6 +48,7 @@ def test_values_and_slopes_agree_with_sympy(seed):
 
 @pytest.mark.parametrize(("text", "x", "rate"), [
     ("x*(2 - x) - a*x*y/(1 + x)", 0.0, -1), ("-(a*x - x**2)*y", 0.0, -3), ("y*(1 - exp(-a*x))", 1e-200, 3),
+    ("y*(1.0 - exp(-a*x))", 1e-200, 3), ("y*(1 - 1/exp(a*x))", 1e-200, 3), ("sqrt(exp(a*x)) - 1", 1e-200, 1.5),
     ("y*exp(-a*x) - y", 1e-200, -3), ("y*(2*exp(a*x) - 2)", 1e-200, 6), ("y*(1 + exp(-a*x))", 0.5, 2 + 2 * math.exp(-1.5)),
 ])  # fmt: skip
 def test_a_rate_per_head_keeps_its_digits_near_zero(text, x, rate):
@@ -65,3 +67,26 @@ def test_no_name_of_the_users_is_compiled():
     assert own(0.5, 2.0) == [math.exp(0.5)] and own.__code__.co_names == ("exp",)
     with pytest.raises(Unavailable):
         _ = functions("x + print").field
+
+
+@pytest.mark.parametrize(("text", "x", "value", "slope"), [
+    ("a*x/(1 + x)*(x*(1 - x)/(a*x/(1 + x)) - y)", 0.5, -0.75, -4 / 3), ("x*(1 - x)**2/(1 - x)", 1.0, 0, -1),
+    ("x*exp(800)/exp(799)", 1.0, math.e, math.e), ("sqrt(x)*sqrt(x) + exp(log(x))", 0.0, 0, 2), ("atan(x) + acos(x)", 0.0, math.pi / 2, 0),
+])  # fmt: skip
+def test_like_factors_cancel_before_floats_are_put_in(text, x, value, slope):
+    found = functions(text)
+    assert (found.field(x, 1.0, 3.0)[0], found.jacobian(x, 1.0, 3.0)[0]) == pytest.approx(
+        (value, slope)
+    )
+
+
+def test_a_deep_dip_of_ivlevs_prey_stays_positive():
+    rates = {"x": "x*(1 - x) - y*(1 - exp(-6*x))", "y": "y*(0.9 - exp(-6*x))"}
+    values = Model(rates, start={"x": 0.5, "y": 0.3}).simulate(1000).values
+    assert 0 < values.min() < 1e-16 and values.max() < 10
+
+
+def test_a_slope_that_overflows_is_kept_from_lapack(capfd):
+    rates = {"x": "x*(1 - x) - y*(x/y)/(1 + x/y)", "y": "y*((x/y)/(1 + x/y) - 2)"}
+    assert Model(rates, start={"x": 0.5, "y": 0}).simulate(30).values[-1] == pytest.approx([1, 0])
+    assert capfd.readouterr() == ("", "")

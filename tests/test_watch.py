@@ -138,3 +138,14 @@ def test_a_report_never_replaces_a_file_that_the_manuscript_draws_in(tmp_path):
         run = command(word, tmp_path / "main.tex", "-o", part)
         assert run.returncode == 2 and "would overwrite the input" in run.stderr
     assert os.stat(part).st_mtime_ns == before.st_mtime_ns
+
+
+def test_the_exported_proof_of_a_claim_goes_when_it_turns_false(tmp_path):
+    means = "a**4*b**2 + a**2*b**4 + c**6 >= {}*a**2*b**2*c**2"
+    save(path := tmp_path / "p.toml", claims(means.format(3)))
+    with watching(path, "--smt", tmp_path / "smt", tmp_path=tmp_path) as watcher:
+        watcher.next()
+        assert os.listdir(tmp_path / "smt")
+        save(path, claims(means.format(4)))
+        watcher.next()
+        assert not os.listdir(tmp_path / "smt")

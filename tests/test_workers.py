@@ -11,6 +11,7 @@ from predprey_sym.algebra import decide, effort, smt
 from predprey_sym.algebra.formula import positive, zero
 from predprey_sym.algebra.poly import ANY, Var, rat
 from predprey_sym.tasks.serving import OUT_OF_TIME, Ending, Task
+from predprey_sym.tasks.session import session
 from predprey_sym.tasks.workers import Pool
 
 counts_work = pytest.mark.skipif(not OUT_OF_TIME, reason="Windows limits tasks by the clock")
@@ -36,6 +37,7 @@ def test_time_without_the_processor_is_not_charged_until_the_backstop():
         Task("builtins:sum", (range(10**15),), 0.2),
     )
     assert (waits.ending, hangs.ending, works.ending) == (Ending.DONE, *[Ending.TIMEOUT] * 2)
+    assert (hangs.its_own, works.its_own) == (False, True)
 
 
 def test_a_later_pool_has_the_same_worker_unless_it_must_be_fresh():
@@ -80,3 +82,13 @@ def test_z3_honours_its_limit_on_work():
         1 - 100 * ((p - 2 * q) ** 2 + (q**2 - w) ** 2 + (p * w - 3) ** 2 + (w - 1) ** 2)
     )
     assert [smt.ask_solver(question, work, 600, 0) for work in (2000, 10**8)] == [None, False]
+
+
+@counts_work
+def test_a_session_does_again_only_what_the_machine_may_have_stopped():
+    tasks = Task("os:getpid", (), 5), Task("time:sleep", (1000,), 0.05)
+    with session() as kept:
+        done(*tasks)
+        kept.next_run(lambda: None)
+        done(*tasks)
+    assert kept.done == [tasks[1]]

@@ -37,7 +37,10 @@ def _only(documents: list[Document], ids: Sequence[str]) -> list[Document]:
     return [document for document in chosen if document.claims]
 
 
-def _write_proofs(papers: Sequence[Checked], folder: Path) -> None:
+def _write_proofs(papers: Sequence[Checked], folder: Path, written: list[Path]) -> None:
+    """They replace those `written` by the last run of the same command."""
+    while written:
+        written.pop().unlink(missing_ok=True)
     for number, paper in enumerate(papers, 1):
         for place, outcome in enumerate(paper.outcomes, 1):
             stem = re.sub(
@@ -46,7 +49,8 @@ def _write_proofs(papers: Sequence[Checked], folder: Path) -> None:
                 f"{number}-{Path(paper.document.source).stem[:40]}-{place}-{outcome.claim.id[:40]}",
             )
             for count, proof in enumerate(outcome.proofs, 1):
-                write_whole(folder / f"{stem}-{count}.smt2", proof)
+                write_whole(path := folder / f"{stem}-{count}.smt2", proof)
+                written.append(path)
 
 
 def _folder(given: str) -> Path:
@@ -59,11 +63,11 @@ def _folder(given: str) -> Path:
 
 def run(arguments: Namespace) -> int:
     output = destination(arguments.output, REPORT_SUFFIXES, arguments.papers)
-    once = partial(_check, arguments, output)
+    once = partial(_check, arguments, output, [])
     return watch(once) if arguments.watch else once()
 
 
-def _check(arguments: Namespace, output: Path | None) -> int:
+def _check(arguments: Namespace, output: Path | None, proof_files: list[Path]) -> int:
     documents, errors = read_all(arguments.papers or bundled_names(), output)
     if not documents:
         return BAD_INPUT
@@ -87,7 +91,7 @@ def _check(arguments: Namespace, output: Path | None) -> int:
         if output:
             save_audit(papers, output)
         if folder:
-            _write_proofs(papers, folder)
+            _write_proofs(papers, folder, proof_files)
     finally:
         if arguments.json:
             print(json.dumps(check_json(papers, errors), indent=1))

@@ -1,24 +1,16 @@
-"""Derivatives of formulas, and forms of them that keep their digits near zero.
+"""Derivatives of formulas, and rates per head.
 
 These few rules are ours, and not SymPy's, because importing that would cost each worker more than most claims do.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container
 
 from ..language.syntax import Node, added, call, name, negated, number, quotient
 from .precision import Unavailable
 
 _ZERO, _ONE = number(0), number(1)
-
-
-def _factors(node: Node) -> list[Node]:
-    """A minus sign is a factor -1."""
-    if node.op == "neg":
-        return [number(-1), *_factors(node.args[0])]
-    return [f for arg in node.args for f in _factors(arg)] if node.op == "mul" else [node]
 
 
 def _replaced(node: Node, place: int, new: Node) -> Node:
@@ -34,6 +26,7 @@ def _outer_slope(node: Node) -> Node:
     (inner,) = node.args
     if node.op == "inv":
         return negated(quotient([node, node]))
+    square = quotient([inner, inner])
     slopes = {
         "exp": node,
         "log": quotient([], [inner]),
@@ -41,6 +34,8 @@ def _outer_slope(node: Node) -> Node:
         "abs": quotient([inner], [node]),
         "sin": call("cos", inner),
         "cos": negated(call("sin", inner)),
+        "atan": quotient([], [added([_ONE, square])]),
+        "acos": negated(quotient([], [call("sqrt", added([_ONE, negated(square)]))])),
     }
     if node.op != "call" or node.text not in slopes:
         raise Unavailable
@@ -85,26 +80,6 @@ def per_head(rate: Node, key: str) -> Node:
     """A rate over its state, term by term, so that the state cancels where it can."""
     terms = rate.args if rate.op == "sum" else [rate]
     return added(_cancelled(term, name(key)) or quotient([term], [name(key)]) for term in terms)
-
-
-def _sign_and_rest(factors: Sequence[Node]) -> tuple[bool, Counter[Node]]:
-    rest = Counter(factor for factor in factors if factor != _ONE)
-    return rest.pop(number(-1), 0) % 2 == 1, rest
-
-
-def with_expm1(node: Node) -> Node:
-    """Sums in which c*exp(a) - c keeps its digits as a tends to zero, as in Ivlev's response."""
-    node = node.with_args(map(with_expm1, node.args))
-    terms = list(map(_factors, node.args)) if node.op == "sum" else []
-    shapes = list(map(_sign_and_rest, terms))
-    for i, factors in enumerate(terms):
-        for k in (k for k, factor in enumerate(factors) if factor.is_call("exp")):
-            others = [*factors[:k], *factors[k + 1 :]]
-            opposite = _sign_and_rest([number(-1), *others])
-            if opposite in shapes:
-                kept = (t for j, t in enumerate(node.args) if j not in (i, shapes.index(opposite)))
-                return added([*kept, quotient([*others, call("expm1", *factors[k].args)])])
-    return node
 
 
 def is_polynomial(node: Node, keys: Container[str]) -> bool:

@@ -61,7 +61,7 @@ class _Body:
     def _worked(self, node: Node) -> ast.expr:
         if (exact := constant_value(node)) is not None:
             if "fraction" not in self.library:
-                return ast.Constant(float(mp.fdiv(*exact.as_integer_ratio())))
+                return ast.Constant(float(exact))
             parts: list[ast.expr] = list(map(ast.Constant, exact.as_integer_ratio()))
             return ast.Call(self._known("fraction"), parts, [])
         if node.op == "name":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -11,8 +11,9 @@ from typing import Any
 from ..language.kinds import ODE
 from ..language.records import Spec
 from ..language.syntax import Node
-from .calculus import derivative, is_polynomial, per_head, with_expm1
-from .compiling import ARRAYS, FLOATS, PRECISE, Function, as_function
+from .calculus import derivative, is_polynomial, per_head
+from .collecting import collected, with_expm1
+from .compiling import ARRAYS, FLOATS, PRECISE, Function, Library, as_function
 from .precision import Unavailable
 
 
@@ -22,11 +23,18 @@ class Functions:
     def __init__(
         self, states: tuple[str, ...], parameters: tuple[str, ...], equations: tuple[Node, ...]
     ) -> None:
-        self.states, self.arguments, self.equations = states, (*states, *parameters), equations
+        self.states, self.arguments, self._given = states, (*states, *parameters), equations
+
+    @cached_property
+    def equations(self) -> list[Node]:
+        return list(map(collected, self._given))
 
     @cached_property
     def _entries(self) -> list[Node]:
-        return [derivative(f, x) for f in self.equations for x in self.states]
+        return [collected(derivative(f, x)) for f in self.equations for x in self.states]
+
+    def _in_floats(self, formulas: Iterable[Node], library: Library = FLOATS) -> Function:
+        return as_function(self.arguments, list(map(with_expm1, formulas)), library)
 
     @cached_property
     def is_algebraic_near_zero(self) -> bool:
@@ -37,20 +45,19 @@ class Functions:
 
     @cached_property
     def field(self) -> Function:
-        return as_function(self.arguments, self.equations, FLOATS)
+        return self._in_floats(self.equations)
 
     @cached_property
     def jacobian(self) -> Function:
-        return as_function(self.arguments, self._entries, FLOATS)
+        return self._in_floats(self._entries)
 
     @cached_property
     def per_head(self) -> Function:
-        rates = map(with_expm1, map(per_head, self.equations, self.states))
-        return as_function(self.arguments, list(rates), FLOATS)
+        return self._in_floats(map(collected, map(per_head, self.equations, self.states)))
 
     @cached_property
     def field_on_arrays(self) -> Function:
-        return as_function(self.arguments, self.equations, ARRAYS)
+        return self._in_floats(self.equations, ARRAYS)
 
     @cached_property
     def precise_field(self) -> Function:
@@ -99,12 +106,15 @@ class Flow:
             except (ValueError, TypeError) as error:
                 raise ArithmeticError(str(error)) from None
 
-    def field(self, state: Sequence[float]) -> list[float]:
-        values = self._call(self.functions.field, state)
+    def _finite(self, function: Function, state: Sequence[float]) -> list[float]:
+        values = self._call(function, state)
         if not all(map(math.isfinite, values)):
             raise OverflowError
         return values
 
+    def field(self, state: Sequence[float]) -> list[float]:
+        return self._finite(self.functions.field, state)
+
     def jacobian(self, state: Sequence[float]) -> list[list[float]]:
-        flat, size = self._call(self.functions.jacobian, state), len(state)
+        flat, size = self._finite(self.functions.jacobian, state), len(state)
         return [flat[i * size : (i + 1) * size] for i in range(size)]

@@ -62,12 +62,16 @@ class Task:
 
 @dataclass(frozen=True)
 class Finished:
-    """`values` holds all that the task returned or yielded, even if it was then stopped."""
+    """`values` holds all that the task returned or yielded, even if it was then stopped.
+
+    An end that is not `its_own` may be due to the machine, and need not come again.
+    """
 
     index: int
     values: list[Any]
     ending: Ending
     detail: str = ""
+    its_own: bool = True
 
 
 def messages(stream: IO[bytes]) -> Iterator[Any]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from .serving import Ending, Finished, Task
+from .serving import Finished, Task
 
 # An edit that is undone within so many runs finds its results still there.
 _RUNS_KEPT = 20
@@ -32,8 +32,7 @@ class Session:
 
     def keep(self, task: Task, end: Finished) -> None:
         self.done.append(task)
-        # A process may be killed for reasons that have nothing to do with its task.
-        if end.ending is not Ending.DIED:
+        if end.its_own:
             self._runs[0][task] = end
 
 

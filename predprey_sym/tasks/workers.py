@@ -221,10 +221,11 @@ class Pool:
                 kind, content = Ending.TIMEOUT, ""
             if worker not in self._workers:
                 continue
-            index = worker.index
+            index, its_own = worker.index, kind is not Ending.FAULT
             if kind in (Ending.TIMEOUT, Ending.DIED):
                 self._workers.remove(worker)
                 worker.stop()
+                its_own = worker.ran_out_of_time if OUT_OF_TIME else kind is Ending.TIMEOUT
                 kind = Ending.TIMEOUT if worker.ran_out_of_time else kind
             if index is None:
                 continue
@@ -234,4 +235,4 @@ class Pool:
                 worker.values.append(content)
             else:
                 worker.index, worker.deadline = None, float("inf")
-                return Finished(index, worker.values, kind, content)
+                return Finished(index, worker.values, kind, content, its_own)
