@@ -87,7 +87,7 @@ def bounds(value: Rat, precision: int = _PRECISIONS[0]) -> tuple[Fraction, Fract
 
 def approximate(value: Rat, precision: int = _PRECISIONS[0]) -> Fraction:
     low, high = bounds(value, precision)
-    return (low + high) / 2
+    return low if low == high else (low + high) / 2
 
 
 def significant(value: Rat, digits: int) -> Fraction:

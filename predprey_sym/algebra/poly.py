@@ -182,8 +182,11 @@ class Poly:
         return int(self.raw.total_degree())
 
     def terms(self) -> Iterator[tuple[tuple[int, ...], Any]]:
-        for powers, coefficient in zip(self.raw.monoms(), self.raw.coeffs(), strict=True):
-            yield tuple(map(int, powers)), coefficient
+        return zip(self._exponents, self.raw.coeffs(), strict=True)
+
+    @cached_property
+    def _exponents(self) -> list[tuple[int, ...]]:
+        return [tuple(map(int, powers)) for powers in self.raw.monoms()]
 
     def monomials(self) -> list[Poly]:
         return [Poly.from_terms(self.vars, {powers: c}) for powers, c in self.terms()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import signal
@@ -30,8 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     with suppress(ValueError):
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        # The imports make many objects and no garbage.
+        # The imports make many objects and no garbage, so a collection would be in vain, even at exit.
         gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         if arguments.command in _PRELOADS:
             from ..tasks.workers import start_early
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -23,6 +24,7 @@ from ..language.syntax import (
     number,
     unnamed,
 )
+from ..language.validation import constant_value
 from .blocks import Cell, Panel
 
 _STRUCTURE = ("sum", "mul", "neg", "inv", "pow", "and", "or", "not")
@@ -61,11 +63,19 @@ def _tree_or_none(node: Node, spec: Spec) -> list[Any] | None:
         return None
 
 
-def _floats(values: Assignments) -> dict[str, float]:
+def _float(node: Node) -> float:
+    """NaN unless it is a real number."""
+    if (exact := constant_value(node)) is not None:
+        return float(exact) if abs(exact) < sys.float_info.max else math.nan
     from ..language.symbolic import to_sympy
 
-    found = ((key, to_sympy(node, {}).evalf()) for key, node in values if not node.names)
-    return {key: float(x) for key, x in found if x.is_real and math.isfinite(float(x))}
+    value = to_sympy(node, {}).evalf()
+    return float(value) if value.is_real else math.nan
+
+
+def _floats(values: Assignments) -> dict[str, float]:
+    found = ((key, _float(node)) for key, node in values if not node.names)
+    return {key: x for key, x in found if math.isfinite(x)}
 
 
 def _panel(

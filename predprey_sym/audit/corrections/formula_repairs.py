@@ -54,11 +54,10 @@ class FormulaRepairs:
     @cached_property
     def _points(self) -> list[dict[Var, Rat]]:
         premise = self.case.lowered.premise.surely
-        found = (
-            [solve(premise, GLANCE, seed).point for seed in range(1, 9)]
-            if premise.free
-            else [{}] * 8
-        )
+        # Left alone, most values would be 1, where too many edits look right.
+        varied = premise & all_of(nonzero(rat(var) - 1) for var in premise.free)
+        region = premise if solve(varied, GLANCE, 1).point is None else varied
+        found = (solve(region, GLANCE, seed).point for seed in range(1, 9))
         return [self.witness.point, *(point for point in found if point is not None)]
 
     def _estimate(self, node: Node, index: int) -> complex:
