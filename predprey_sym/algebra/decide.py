@@ -39,7 +39,7 @@ from .relaxation import is_algebraic, relaxed, written_out
 from .smt import ask_solver, scale_free
 from .thresholds import by_thresholds
 
-__all__ = ["BRIEF", "FULL", "GLANCE", "Answer", "implies", "impossible", "solve"]
+__all__ = ["BRIEF", "FULL", "GLANCE", "Answer", "forget_answers", "implies", "impossible", "solve"]
 
 # For one question: z3's limit on work, processor seconds as a backstop (it does not count all its work), and its seed.
 _Z3_ROUNDS = {
@@ -70,23 +70,31 @@ class Answer:
 _IMPOSSIBLE, _OPEN = Answer(impossible=True), Answer()
 
 
-@lru_cache(maxsize=4000)
 def solve(formula: Formula, effort: int = FULL, seed: int = 0, tidy: bool = False) -> Answer:
     """Seed 0 starts from the simplest numbers; other seeds give varied points. `tidy` suits a reader."""
+    return _answer(formula, effort, seed, tidy, True)
+
+
+def forget_answers() -> None:
+    _answer.cache_clear()
+
+
+@lru_cache(maxsize=4000)
+def _answer(formula: Formula, effort: int, seed: int, tidy: bool, wants_point: bool) -> Answer:
     if effort > GLANCE:
         # Every case gets the cheap methods before any gets the costly ones.
         cheaper = solve(formula, effort - 1, seed, tidy)
         if cheaper.settled:
             return cheaper
     answer = _through_small_part(formula, effort, seed) if formula.size > _LARGE else _OPEN
-    answer = answer if answer.settled else _Search(effort, seed, tidy).run(formula)
+    answer = answer if answer.settled else _Search(effort, seed, tidy, wants_point).run(formula)
     if answer.point is None:
         return answer
     return Answer({var: answer.point.get(var, UNIT) for var in formula.free})
 
 
 def impossible(formula: Formula, effort: int = BRIEF) -> bool:
-    return formula is FALSE or solve(formula, effort).impossible
+    return formula is FALSE or _answer(formula, effort, 0, False, False).impossible
 
 
 def implies(given: Formula, claim: Formula, effort: int = BRIEF) -> bool:
@@ -99,8 +107,12 @@ def _has_equation(formula: Formula) -> bool:
 
 
 class _Search:
-    def __init__(self, effort: int, seed: int, tidy: bool = False) -> None:
-        self.effort, self.seed, self.tidy = effort, seed, tidy
+    """Unless it `wants_point`, it stops at the first case that it cannot rule out."""
+
+    def __init__(
+        self, effort: int, seed: int, tidy: bool = False, wants_point: bool = True
+    ) -> None:
+        self.effort, self.seed, self.tidy, self.wants_point = effort, seed, tidy, wants_point
         self.stretch = stretch(effort)
         self.z3_work, self.z3_seconds = (limit * self.stretch for limit in _Z3_IN_VAIN[effort])
         self.splits_left = 60 * 4**effort
@@ -129,16 +141,20 @@ class _Search:
             return Answer({}) if holds(formula, {}) else self.by_relaxation(formula)
         return self.without_linear_equations(formula, choices)
 
-    @staticmethod
-    def first(attempts: Iterable[Callable[[], Answer]]) -> Answer:
+    def first(self, attempts: Iterable[Callable[[], Answer]]) -> Answer:
         """The answer for a disjunction of cases."""
         result = _IMPOSSIBLE
         for attempt in attempts:
             answer = attempt()
-            if answer.point is not None:
+            if answer.point is not None or not (answer.impossible or self.wants_point):
                 return answer
             result = result if answer.impossible else _OPEN
         return result
+
+    def rules_out(self, formula: Formula) -> bool:
+        wanted, self.wants_point = self.wants_point, False
+        answer, self.wants_point = self.run(formula), wanted
+        return answer.impossible
 
     def split(self, formula: Formula, choice: Junction) -> Answer:
         self.splits_left -= len(choice.parts)
@@ -239,7 +255,7 @@ class _Search:
 
     def by_relaxation(self, formula: Formula) -> Answer:
         if any(isinstance(var, Deferred) for var in formula.vars):
-            if _Search(GLANCE, 0).run(relaxed(formula, inequalities=False)).impossible:
+            if _Search(GLANCE, 0).rules_out(relaxed(formula, inequalities=False)):
                 return _IMPOSSIBLE
             is_worth_it = self.effort > GLANCE and formula.free
             expanded = written_out(formula, self.effort < FULL) if is_worth_it else formula
@@ -250,7 +266,7 @@ class _Search:
                     return Answer(point) if holds(formula, point) else _OPEN
                 return answer
         for inequalities in (False, True):
-            if self.run(relaxed(formula, inequalities)).impossible:
+            if self.rules_out(relaxed(formula, inequalities)):
                 return _IMPOSSIBLE
         return _OPEN
 

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..algebra.decide import BRIEF, solve
+from ..algebra.decide import BRIEF, forget_answers, solve
 from ..algebra.smt import logged_proofs
 from ..errors import Disagreement, InputError, OutOfReach
 from ..kernel.implications import is_existential
@@ -105,7 +105,7 @@ def _stages(
 ) -> Iterator[Outcome]:
     if with_proofs:
         # An answer from the cache would leave its proof out.
-        solve.cache_clear()
+        forget_answers()
     prover = Prover(claim)
     with logged_proofs() as logged:
         finding = prover.decide()
