@@ -1,5 +1,6 @@
 """Fixtures that several test files use."""
 
+import gc
 import os
 
 import pytest
@@ -7,6 +8,9 @@ from helpers import SHARED
 
 from predprey_sym.kernel.cases import case_of
 from predprey_sym.kernel.theorems import theorem
+
+# As in a worker: caches keep most objects alive, and collections would only rescan them.
+gc.set_threshold(1_000_000)
 
 
 def _forget():

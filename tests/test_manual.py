@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 import pytest
 import regenerate
-from helpers import ROOT, command, derived, models
+from helpers import ROOT, command, derived, models, slow
 from nbclient import NotebookClient
 
 from predprey_sym.readers.loading import bundled_names
@@ -30,7 +30,11 @@ def output_of(line):
 
 @pytest.mark.parametrize(
     "page",
-    [p for p in PAGES if re.search("```(console|pycon)", p.read_text())],
+    [
+        p if p == PAGES[0] else slow(p)
+        for p in PAGES
+        if re.search("```(console|pycon)", p.read_text())
+    ],
     ids=lambda p: p.stem,
 )
 def test_examples_give_the_output_shown(page, tmp_path, monkeypatch):

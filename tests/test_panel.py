@@ -9,6 +9,7 @@ from predprey_sym import Model, check, load
 from predprey_sym.report.derivation import derivation_blocks
 from predprey_sym.report.files import save_report
 
+pytestmark = pytest.mark.slow
 CYCLING = {"alpha": 2, "delta": 1, "k": 6, "n": 0.25, "r": 1, "s": 1}
 # Typing in a box, as a user does.
 TOOLS = """
@@ -48,7 +49,6 @@ def test_orbits_and_equilibria_agree_with_the_package(tmp_path):
     assert types == ["saddle", "saddle", "unstable focus"]
 
 
-@pytest.mark.slow
 def test_three_species_have_all_their_equilibria(tmp_path):
     script = (
         f"{TOOLS} return [explorer.values, explorer.start, explorer.orbit(50).at(-1), types()];"

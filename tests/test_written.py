@@ -122,6 +122,7 @@ def test_a_long_root_is_one_equilibrium_whose_table_counts_it():
     assert seen == {0, 1, 2}
 
 
+@pytest.mark.slow
 def test_the_released_names_of_a_root_still_resolve():
     shown = derivation_json(derived(BUNDLED / "kalra.toml", True))["equilibria"]
     assert [(e["name"], e["part_of"]) for e in shown[2:]] == [(f"E2{x}", "E2") for x in "abc"]
