@@ -1,6 +1,7 @@
 """Workers: their standard input, their limits, and what they keep between calls."""
 
 import os
+import subprocess
 import sys
 import threading
 from types import SimpleNamespace
@@ -92,3 +93,18 @@ def test_a_session_does_again_only_what_the_machine_may_have_stopped():
         kept.next_run(lambda: None)
         done(*tasks)
     assert kept.done == [tasks[1]]
+
+
+def test_neither_a_command_nor_its_workers_wait_for_sympy():
+    """Importing it takes longer than a small check does."""
+    code = """
+import sys
+from predprey_sym import cli
+from predprey_sym.audit.checking import check_claim
+from predprey_sym.readers.loading import BUNDLED, read_document
+cli.main(["analyze", "stephano/3-support", "--jobs", "1"])
+claims = read_document(BUNDLED / "stephano" / "3-support.toml").claims
+assert "confirmed numerically" in str([o.reason for c in claims for o in check_claim(c)])
+assert "sympy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, stdout=subprocess.DEVNULL)
