@@ -10,11 +10,23 @@ import numpy as np
 import pytest
 import soundness_of_kinds
 import sympy
-from helpers import DATA, claim_of, command, document, model, outcome, restated, stated, verdict
+from helpers import (
+    DATA,
+    claim_of,
+    command,
+    document,
+    model,
+    outcome,
+    restated,
+    stated,
+    sympy_of,
+    verdict,
+)
 from scipy.special import erfcx
 
 from predprey_sym import InputError, Model
 from predprey_sym.algebra.smt import Solver
+from predprey_sym.audit.checking import check_claim
 from predprey_sym.audit.rejudging import Saved, complaint_about
 from predprey_sym.audit.written.claims import write_out
 from predprey_sym.derive.kinds import details
@@ -38,12 +50,15 @@ from predprey_sym.readers.loading import read_document, read_documents
 from predprey_sym.tasks.plotting import plot
 
 FOLDER = DATA / "kinds"
-# These take seconds each; `predprey check tests/data/kinds` runs them.
-SLOW = {"damped", "necessary", "real-roots", "subcritical", "stable-to-the-fold", "never-again"}
+SLOW = {"damped", "necessary", "real-roots", "subcritical", "never-again"}
+# Its true statement is out of reach, and here no time limit would end the search.
+ENDLESS = "stable-to-the-fold"
 ROWS = [
-    row | {"path": FOLDER / row["file"]}
+    pytest.param(
+        row | {"path": FOLDER / row["file"]}, marks=[pytest.mark.slow] * (row["claim"] in SLOW)
+    )
     for row in csv.DictReader((FOLDER / "verdicts.tsv").read_text().splitlines(), delimiter="\t")
-    if row["claim"] not in SLOW
+    if row["claim"] != ENDLESS
 ]
 LOGISTIC = '\nmodel.x = "r*x*(1 - x)"\nequilibria.E = "x > 0"'
 MAP, FRACTIONAL = f'kind = "map"{LOGISTIC}', f'order = "q"{LOGISTIC}'
@@ -406,3 +421,17 @@ def test_the_oracle_contradicts_a_wrong_verdict_and_no_right_one(kind):
         checked += found == "refuted" and soundness_of_kinds.agreement(claim, "proved", at) is False
         checked += found == "proved" and soundness_of_kinds.agreement(claim, found, at) is True
     assert checked >= 2
+
+
+@pytest.mark.slow
+def test_a_root_that_cannot_be_narrowed_does_not_end_the_search():
+    spec = model(
+        '[model]\nx = "x*((k - 1/2)*(x - 1) - 5*(y - 1))"\ny = "y*(x - y/2 + 1/2 - y(t - tau))"\n'
+        "[equilibria]\nE = [1, 1]"
+    )
+    claim = stated(spec, "not hopf(E) if 11/5 < k < 18/5 and 3/10 < tau < 3/2")
+    found = next(check_claim(claim))
+    a, tau = (float(sympy_of(as_text(dict(found.witness)[key]))) for key in ("k", "tau"))
+    root = 1j * np.linspace(0.01, 6, 600_000)
+    residues = (root - a + 0.5) * (root + 0.5 + np.exp(-root * tau)) + 5
+    assert found.verdict == "refuted" and abs(residues).min() < 1e-3

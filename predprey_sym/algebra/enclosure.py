@@ -122,7 +122,10 @@ def roots_by_sign_change(formula: Formula, coarse: bool = False) -> Iterator[Poi
     ]
     candidates = [rat(1), rat(2), rat(Fraction(1, 2)), *roots]
     if not formula.equations:
-        marks = sorted({numbers.approximate(root) for root in roots} | {Fraction(0)})
+        with ctx.workprec(96):
+            # A root that cannot be narrowed to many digits still tells where to look.
+            middles = {numbers.fraction(numbers.ball(root).mid().fmpq()) for root in roots}
+        marks = sorted(middles | {Fraction(0)})
         candidates = [*numbers.between([rat(mark) for mark in marks]), *candidates]
     for value in candidates:
         if holds(formula, {var: value}):
