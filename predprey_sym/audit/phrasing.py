@@ -47,6 +47,7 @@ from ..language.syntax import (
     name,
     negated,
     number,
+    polynomial,
     quotient,
 )
 
@@ -304,17 +305,8 @@ class Phrasing:
         """In falling powers of `var`, with a positive leading term."""
         coefficients = [Rat(c) for c in poly.coefficients(var)]
         turn = -1 if self.value(coefficients[-1]).op == "neg" else 1
-        terms = []
-        for degree, coefficient in reversed(list(enumerate(coefficients))):
-            node = self.value(coefficient * turn)
-            term = quotient(
-                [
-                    node.args[0] if node.op == "neg" else node,
-                    *([_raised(variable_node(var), degree)] if degree else []),
-                ]
-            )
-            terms += _terms(negated(term) if node.op == "neg" else term) if coefficient else []
-        return added(terms)
+        whole = polynomial([self.value(c * turn) for c in coefficients[::-1]], variable_node(var))
+        return added(part for term in _terms(whole) for part in _terms(term))
 
     def complex(self, value: Complex) -> Node:
         if not value.im:

@@ -16,7 +16,6 @@ from .files import one_model
 
 
 def run(arguments: Namespace) -> int:
-
     sweeps = list(map(options.sweep, arguments.vary))
     kind = plotting.default_kind(arguments.kind, sweeps)
     output = Path(arguments.output or f"{Path(arguments.model).stem}-{kind}.png")

@@ -16,13 +16,12 @@ def run(arguments: Namespace) -> int:
     output = destination(arguments.output, (), [arguments.model])
     if (document := one_model(arguments)) is None:
         return BAD_INPUT
-
     with located(document.source):
-        run = trajectory.simulate(document.spec, arguments.until, arguments.points)
+        course = trajectory.simulate(document.spec, arguments.until, arguments.points)
     if output:
-        write_whole(output, run.to_csv())
+        write_whole(output, course.to_csv())
     else:
-        sys.stdout.write(run.to_csv())
-    for note in run.notes:
+        sys.stdout.write(course.to_csv())
+    for note in course.notes:
         print(note, file=sys.stderr)
     return 0
